@@ -1,0 +1,88 @@
+"""Kernels that run the rule and read the lattice at given times: states of one run, or counts over many."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._coins import toss
+from ._jit import inline, kernel
+from ._kernels import Cells, advance
+from ._layout import WORD, Layout, planes_at
+from ._vector import BYTES, load, move_bit, store
+
+
+@kernel
+def record(
+    cells: Cells,
+    layout: Layout,
+    driver: int,
+    seed: np.uint64,
+    run: int,
+    time: int,
+    times: NDArray[np.int64],
+    states: NDArray[np.uint8],
+) -> None:
+    """Go on from `time`, writing the run's state at each of `times` to flat `states`.
+
+    Whole vectors are written, in rising order, so `states` needs `BYTES` to spare at its end.
+    """
+    columns, strip = layout.columns, layout.columns * len(layout.rows)
+    for frame, stop in enumerate(times):
+        advance(cells, layout, driver, seed, run, time, stop)
+        time = stop
+        for bit in range(8):
+            for row, offset in enumerate(layout.rows):
+                site = bit * strip + row * columns
+                for i in range(0, min(columns, layout.sites - site), BYTES):
+                    at = planes_at(layout, time) + offset + i
+                    y = move_bit(load(cells, at), bit, layout.ndim)
+                    for axis in range(layout.ndim):
+                        y = y | move_bit(load(cells, at + (axis + 1) * layout.plane), bit, axis)
+                    store(states, frame * layout.sites + site + i, y)
+
+
+@inline
+def _ones(word: np.uint64) -> np.uint64:
+    """The number of bits set. LLVM knows this loop, and uses one instruction where there is one."""
+    count = np.uint64(0)
+    while word:
+        word &= word - np.uint64(1)
+        count += np.uint64(1)
+    return count
+
+
+@kernel
+def tally(
+    cells: Cells,
+    layout: Layout,
+    driver: int,
+    seed: np.uint64,
+    particles: NDArray[np.bool_],
+    runs: tuple[int, int],
+    span: tuple[int, int],
+    times: NDArray[np.int64],
+    counts: NDArray[np.uint32],
+) -> None:
+    """Take a range of runs through a span of time, adding the occupied sites at `times` to `counts`.
+
+    A span from 0 starts from flat `particles`, a tile of runs at a time. A later one resumes one tile.
+    """
+    words, lanes, columns = cells.view(np.uint64), layout.width // WORD, layout.columns
+    full = ~np.uint64(0)
+    for run in range(runs[0], runs[1], 64 * lanes):
+        time = span[0]
+        if time == 0:
+            toss(cells, layout, seed, run, time)
+            for row, offset in enumerate(layout.rows):
+                for i in range(columns):
+                    for lane in range(lanes):
+                        words[offset // WORD + i * lanes + lane] = full * particles[row * columns + i]
+        for frame, stop in enumerate(times):
+            advance(cells, layout, driver, seed, run, time, stop)
+            time = stop
+            for lane in range(min(lanes, (runs[1] - run + 63) // 64)):
+                wanted = full >> np.uint64(max(0, run + 64 * (lane + 1) - runs[1]))
+                for row, offset in enumerate(layout.rows):
+                    at = (planes_at(layout, time) + offset) // WORD + lane
+                    for i in range(columns):
+                        counts[frame, row * columns + i] += _ones(words[at + i * lanes] & wanted)
+        advance(cells, layout, driver, seed, run, time, span[1])
