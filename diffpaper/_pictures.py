@@ -1,0 +1,41 @@
+"""The colours of the states, and lattices as bare pictures."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+Colours = Literal["states", "particles"]
+
+WHITE, BLUE, GREEN = (255, 255, 255), (16, 56, 160), (40, 165, 110)
+_GREYS = [WHITE, (238, 238, 238), (221, 221, 221), (204, 204, 204)]
+_BLUES = [(8, 32, 110), BLUE, (36, 86, 196), (66, 120, 224)]
+
+
+def palette(ndim: int, colours: Colours) -> NDArray[np.uint8]:
+    """The RGB colour of each state. Particles are always darker than holes, for readers of any vision."""
+    if colours == "particles":
+        rows = [WHITE] * 2**ndim + [BLUE] * 2**ndim
+    elif colours != "states":
+        raise ValueError(f'colours must be "states" or "particles", got {colours!r}')
+    elif ndim == 1:
+        rows = [WHITE, _GREYS[-1], BLUE, GREEN]
+    else:
+        rows = [colour for colour in _GREYS + _BLUES for _ in range(2 ** (ndim - 2))]
+    return np.array(rows, np.uint8)
+
+
+def flat(lattice: NDArray[Any]) -> NDArray[Any]:
+    """What a page can show: a ring as a strip, a torus as it is, and the middle layer of a 3D lattice."""
+    return lattice[len(lattice) // 2] if lattice.ndim == 3 else np.atleast_2d(lattice)
+
+
+def picture(y: NDArray[np.uint8], colours: Colours, size: int) -> Image.Image:
+    """The states `y`, enlarged by the greatest whole factor that keeps them within `size` pixels."""
+    table, index = np.unique(palette(y.ndim, colours), axis=0, return_inverse=True)
+    image = Image.fromarray(index.astype(np.uint8).take(flat(y)))
+    image.putpalette(table.tobytes())
+    zoom = max(1, size // max(image.size))
+    height = max(zoom, 32) if y.ndim == 1 else zoom * image.height
+    return image.resize((zoom * image.width, height), Image.Resampling.NEAREST)
