@@ -1,0 +1,266 @@
+"""The notebooks' live controls. Each function returns a panel for Jupyter to display."""
+
+import io
+import tempfile
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from . import plot, theory
+from ._ensemble import Ensemble, ensemble
+from ._evolve import Orbit, evolve, initial_state
+from ._files import DATA
+from ._gap import gaps
+from ._lettering import lettering
+from ._panel import HEIGHT, WIDTH, Panel, choice, slider, steps
+from ._patterns import ca_letters, load_pattern
+from ._pictures import Colours, picture
+from ._walkers import diffusion_coefficient
+
+__all__ = ["bar", "block", "drivers", "letters", "patterns", "play", "upload"]
+
+_Drawing = tuple[bytes, str]
+_TWO_COLOURS = {"particles only": "particles"}
+
+
+def _figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
+    """Margins are fixed, and wide enough for any labels: the axes then stay still, and drawing is quicker."""
+    margins = {"left": 0.13, "right": 0.97, "bottom": 0.1, "top": 0.93}
+    figure = Figure((WIDTH / 100, HEIGHT / 100), dpi=100)
+    figure.subplots(rows, columns, gridspec_kw=margins | grid)
+    return figure
+
+
+def _cleared(figure: Figure) -> list[Any]:
+    for ax in figure.axes:
+        ax.clear()
+    return figure.axes
+
+
+def _middle(length: int, width: int) -> NDArray[np.bool_]:
+    return np.roll(np.arange(length) < width, (length - width + 1) // 2)
+
+
+def _path(orbit: Orbit, site: int) -> NDArray[np.int64]:
+    """Where the walker that starts at `site` is at every step of a 1D orbit."""
+    x = (orbit.states & 1).astype(np.int8)
+    first = x * (1 - np.roll(x, -1, axis=1))
+    path = [site]
+    for move in (first - np.roll(first, 1, axis=1))[:-1]:
+        path.append((path[-1] + int(move[path[-1]])) % len(move))
+    return np.array(path)
+
+
+def patterns() -> Panel:
+    """Space-time patterns on a ring, as in Figure 1."""
+    figure = _figure()
+
+    @lru_cache(1)
+    def simulate(length: int, time: int, start: str, density: float, seed: int) -> Orbit:
+        particles = _middle(length, 0 if start == "none" else round(density * length))
+        if start == "random":
+            particles = particles[np.argsort(np.random.PCG64(seed).random_raw(length))]
+        return evolve(initial_state(particles, seed=seed), time, progress=False)
+
+    def draw(stride: int, colours: Colours, follow: bool, **settings: Any) -> _Drawing:
+        orbit = simulate(**settings)
+        shown = Orbit(orbit.times[::stride], orbit.states[::stride])
+        ax = plot.spacetime(shown, colours=colours, ax=_cleared(figure)[0])
+        length, sites = orbit.states.shape[1], np.flatnonzero(orbit.states[0] > 1)
+        words = f"{len(sites)} particles on {length} sites."
+        if follow and len(sites):
+            path = _path(orbit, sites[len(sites) // 2])[::stride]
+            cut = np.flatnonzero(np.abs(np.diff(path)) > length / 2) + 1  # Lift the pen where it wraps round.
+            line = np.insert([path, np.arange(len(path), dtype=float)], cut, np.nan, axis=1)
+            ax.plot(*line, ".-", color="#ff9500", linewidth=2, markersize=3, scalex=False, scaley=False)
+            words += f" The orange one goes from site {path[0]} to site {path[-1]}."
+        elif follow:
+            words += " There is none to follow."
+        return plot._png(figure), words
+
+    return Panel(
+        "patterns",
+        draw,
+        length=slider("length", 50, 10, 300),
+        time=steps("steps", 50, 20, 2000),
+        stride=slider("stride", 1, 1, 20),
+        start=choice("start", {"scattered particles": "random", "a block": "block", "no particles": "none"}),
+        density=slider("density", 0.3, 0, 1, 0.05),
+        seed=slider("seed", 0, 0, 99),
+        colours=choice("colours", {"all four states": "states", **_TWO_COLOURS}),
+        follow=w.Checkbox(description="follow one particle"),
+    )
+
+
+def _experiment(
+    name: str, simulate: Callable[..., Ensemble], predict: Callable[..., NDArray[Any]], **controls: Any
+) -> Panel:
+    """A profile against its theory, over the residual. D belongs to the theory alone."""
+    figure, simulate = _figure(2, height_ratios=(2, 1)), lru_cache(1)(simulate)
+
+    def draw(D: float, **settings: Any) -> _Drawing:
+        result, curve = simulate(**settings), predict(D, **settings)
+        top, bottom = _cleared(figure)
+        plot.comparison(result, curve, label=f"theory, $D$ = {D:.3f}", ax=top).set_xlabel("")
+        top.legend(loc="lower center", bbox_to_anchor=(0.48, 1), ncols=3, frameon=False, fontsize=9)
+        plot.residuals(result, curve, ax=bottom)
+        return plot._png(figure), f"{gaps(result, curve)[0]}."
+
+    return Panel(name, draw, **controls, D=slider("theory's D", 0.25, 0.1, 0.5, 0.001))
+
+
+def bar() -> Panel:
+    """The bar of Figure 3 against equation (10)."""
+
+    def simulate(length: int, time: int, runs: int) -> Ensemble:
+        return ensemble(np.zeros(length), [time], runs=runs, sources=0, sinks=-1, progress=False)
+
+    def predict(D: float, length: int, time: int, **_: Any) -> NDArray[Any]:
+        return theory.bar(np.linspace(0, 1, length), time / (length - 1) ** 2, D)
+
+    return _experiment(
+        "bar",
+        simulate,
+        predict,
+        length=slider("length", 100, 10, 150),
+        time=steps("time k", 1000, 1, 100_000),
+        runs=steps("runs", 10_000, 10, 10_000),
+    )
+
+
+def block() -> Panel:
+    """The block of Figure 4 against equation (11), taken with the block's true width."""
+    length = 300
+
+    def simulate(width: int, time: int, runs: int, driver: int | str) -> Ensemble:
+        return ensemble(_middle(length, width), [time], runs=runs, driver=driver, progress=False)
+
+    def predict(D: float, width: int, time: int, **_: Any) -> NDArray[Any]:
+        return theory.block((np.arange(length) - length // 2) / (width / 2), time / (width / 2) ** 2, D)
+
+    return _experiment(
+        "block",
+        simulate,
+        predict,
+        width=slider("width", 31, 1, 101, 2),
+        time=steps("time k", 50, 1, 1000),
+        runs=steps("runs", 10_000, 10, 50_000),
+        driver=choice("driver", {"rule 30": 30, "ideal coins": "random"}),
+    )
+
+
+def drivers() -> Panel:
+    """Any elementary rule behind X: its pattern, what it does to a block, and its D."""
+    figure = _figure(1, 2, wspace=0.1)
+
+    def draw(driver: int, length: int) -> _Drawing:
+        orbit = evolve(initial_state(_middle(length, length // 5)), 2 * length, driver=driver, progress=False)
+        left, right = _cleared(figure)
+        plot.spacetime(Orbit(orbit.times, orbit.states & np.uint8(1)), ax=left).set_title(
+            f"X under rule {driver}"
+        )
+        plot.spacetime(orbit, colours="particles", ax=right).set(title="particles", ylabel="", yticks=[])
+        early, late = (
+            diffusion_coefficient(steps=k, driver=driver, size=4099, runs=8, progress=False)
+            for k in (100, 1000)
+        )
+        return plot._png(figure), f"On a large ring, {early} at k = 100 and {late} at k = 1000."
+
+    return Panel("drivers", draw, driver=slider("driver", 30, 0, 255), length=slider("length", 101, 10, 200))
+
+
+def _png(y: NDArray[np.uint8], colours: Colours) -> bytes:
+    """A frame without matplotlib, which is too slow for playback."""
+    file = io.BytesIO()
+    picture(y, colours, HEIGHT).save(file, "PNG", compress_level=1)
+    return file.getvalue()
+
+
+def _player(name: str, frames: int, simulate: Callable[..., tuple[Orbit, str]], **controls: Any) -> Panel:
+    simulate = lru_cache(1)(simulate)
+
+    def draw(frame: int, colours: Colours, **settings: Any) -> _Drawing:
+        orbit, note = simulate(**settings)
+        y = orbit.states[frame]
+        return _png(
+            y, colours
+        ), f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}"
+
+    # The browser holds back a widget's changes until the kernel has dealt with the last, so none queue.
+    scrub, button = w.IntSlider(max=frames - 1, description="frame"), w.Play(max=frames - 1, interval=35)
+    colours = choice("colours", {**_TWO_COLOURS, "all states": "states"})
+    panel = Panel(name, draw, [button], frame=scrub, colours=colours, **controls)
+    panel.links.append(w.jslink((button, "value"), (scrub, "value")))
+    return panel
+
+
+def play(orbit: Orbit) -> Panel:
+    """Play, pause and scrub through any orbit."""
+    return _player("play", len(orbit.times), lambda: (orbit, ""))
+
+
+def letters() -> Panel:
+    """Figure 5 in motion, with the reader's own text."""
+    last, every = 4000, 20
+
+    def simulate(text: str, size: int, seed: int) -> tuple[Orbit, str]:
+        particles, note = (ca_letters(size=size), "") if text == "CA" else lettering(text, size)
+        return evolve(initial_state(particles, seed=seed), last, every=every, progress=False), note
+
+    return _player(
+        "letters",
+        last // every + 1,
+        simulate,
+        text=w.Text("CA", description="text"),
+        size=w.SelectionSlider(
+            options=[50, 100, 125, 250, 500], value=250, description="size", continuous_update=False
+        ),
+        seed=slider("seed", 0, 0, 99),
+    )
+
+
+class _Upload(Panel):
+    def __init__(self) -> None:
+        super().__init__(
+            "upload",
+            self._preview,
+            file=w.FileUpload(description="Upload a pattern"),
+            size=slider("at most", 200, 20, 500, 10),
+            invert=w.Checkbox(description="invert"),
+        )
+
+    @property
+    def name(self) -> str:
+        """The chosen file's name, without any folder."""
+        files = self.controls["file"].value
+        return Path(files[0]["name"]).name if files else "fish.png"
+
+    @property
+    def particles(self) -> NDArray[np.bool_]:
+        """The chosen pattern. Raises what the caption says, if it cannot be read."""
+        if self.error:
+            raise self.error
+        return self._particles
+
+    def _preview(self, file: Any, size: int, invert: bool) -> _Drawing:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, self.name)
+            path.write_bytes(file[0]["content"] if file else (DATA / self.name).read_bytes())
+            particles = load_pattern(path, invert=invert)
+            if max(particles.shape) > size and particles.ndim < 3:
+                particles = load_pattern(path, invert=invert, size=size)
+        self._particles, shape = particles, "×".join(map(str, particles.shape))
+        return _png(
+            initial_state(particles), "particles"
+        ), f"{self.name}: {particles.sum()} particles on {shape} sites."
+
+
+def upload() -> Panel:
+    """Choose a file, or keep the sample. The panel has the `particles` and `name` of the pattern shown."""
+    return _Upload()
