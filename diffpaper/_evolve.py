@@ -11,7 +11,7 @@ from . import _checks
 from ._coins import add_low_bits
 from ._jobs import BUDGET
 from ._kernels import COINS, advance
-from ._layout import STRIPS, allocate, fold, footprint, lay_out, planes
+from ._layout import STRIPS, allocate, fill, footprint, lay_out
 from ._progress import progress_bar
 from ._readout import record
 from ._vector import BYTES
@@ -82,8 +82,7 @@ def evolve(
 
     layout = lay_out(y.shape, STRIPS, pins)
     cells = allocate(layout)
-    variables = [np.where(pins < 0, y >> y.ndim, pins), *(y >> axis & 1 for axis in range(y.ndim))]
-    planes(cells, y.shape, STRIPS, 0)[:] = [fold(bits) for bits in variables]
+    fill(cells, np.where(pins < 0, y, y % 2**y.ndim | pins.astype(np.uint8) << y.ndim))
     times = np.arange(0, frames * every, every, dtype=np.int64)
     times[-1] = steps
     states = np.empty(frames * y.size + BYTES, np.uint8)

@@ -29,9 +29,7 @@ def make_figures(numbers: Sequence[int], notebooks: Path, out: Path | None, chec
         entries = _earlier_entries(out / "manifest.json")
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder)
-        for path in dict.fromkeys(sources.values()):
-            print(f"Running {path.name}", flush=True)
-            execute(path, {STAGE: folder})
+        execute(list(dict.fromkeys(sources.values())), {STAGE: folder})
         for number, path in sources.items():
             if not (stage / f"fig{number}.json").exists():
                 raise RuntimeError(f"{path.name} did not publish figure {number}")

@@ -62,8 +62,8 @@ def lay_out(lattice: tuple[int, ...], width: int, pins: NDArray[np.int8] | None 
     ]
     rows = interior(len(shape) - 1) + width
     pins = np.full(lattice, -1, np.int8) if pins is None else pins
-    clear, fill = (
-        (fold(mask) if width == STRIPS else mask * np.uint8(255)).reshape(len(rows), -1)
+    clear, full = (
+        (_fold(mask) if width == STRIPS else mask * np.uint8(255)).reshape(len(rows), -1)
         for mask in (pins >= 0, pins == 1)
     )
     row, column = pinned = np.nonzero(clear)
@@ -78,7 +78,7 @@ def lay_out(lattice: tuple[int, ...], width: int, pins: NDArray[np.int8] | None 
         rows=rows,
         border=np.concatenate([np.empty((0, 3), np.int64), *border]),
         seams=np.array(seams, np.int64),
-        pins=np.column_stack([rows[row] + column * width, clear[pinned], fill[pinned]]),
+        pins=np.column_stack([rows[row] + column * width, clear[pinned], full[pinned]]),
     )
 
 
@@ -95,7 +95,7 @@ def _plane(lattice: tuple[int, ...], width: int) -> int:
     return BYTES + math.prod(_shapes(lattice, width)[1]) * width + BYTES
 
 
-def fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
+def _fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
     """Pack zeros and ones as `STRIPS`. Where the lattice runs out, the last strips go round it again."""
     shape = _shapes(bits.shape, STRIPS)[0]
     folded = np.zeros(shape, np.uint8)
@@ -122,8 +122,9 @@ def planes_at(layout: Layout, time: int) -> int:
     return (time & 1) * (layout.ndim + 1) * layout.plane
 
 
-def planes(cells: NDArray[np.uint8], lattice: tuple[int, ...], width: int, time: int) -> NDArray[Any]:
-    """A view `[variable, *site]` of the cells at `time`, for a width up to `WORD`."""
-    shape, padded = _shapes(lattice, width)
-    flat = cells.reshape(2, len(shape) + 1, -1)[time % 2, :, BYTES:-BYTES].view(f"u{width}")
-    return flat.reshape(-1, *padded)[:, *(slice(1, side + 1) for side in shape)]
+def fill(cells: NDArray[np.uint8], y: NDArray[np.uint8]) -> None:
+    """Put the states `y` into the planes of time 0, as `STRIPS`."""
+    shape, padded = _shapes(y.shape, STRIPS)
+    planes = cells.reshape(2, y.ndim + 1, -1)[0, :, BYTES:-BYTES]
+    for plane, bit in zip(planes, [y.ndim, *range(y.ndim)], strict=True):
+        plane.reshape(padded)[tuple(slice(1, side + 1) for side in shape)] = _fold(y >> bit & 1)

@@ -1,11 +1,11 @@
-"""Run a notebook in this interpreter, without a browser."""
+"""Run notebooks in this interpreter, without a browser."""
 
 import asyncio
 import logging
 import os
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,25 +15,51 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
+from ._jobs import cpu_count
 
-def execute(path: Path, environment: Mapping[str, str], *, widgets: bool = False) -> Any:
-    """A copy of the notebook at `path` with fresh outputs. Cells tagged "widgets" run only on request."""
-    try:
-        notebook = nbformat.read(path, as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError):
-        raise ValueError(f"{path} is not a notebook that Jupyter can read") from None
+
+def execute(paths: Sequence[Path], environment: Mapping[str, str], *, for_reading: bool = False) -> list[Any]:
+    """Run copies of the notebooks, side by side, and return them.
+
+    Only `for_reading` are pictures put into the outputs, and cells tagged "widgets" run.
+    """
+    notebooks = [_read(path) for path in paths]
+
+    async def run_all() -> None:
+        places = asyncio.Semaphore(cpu_count())
+
+        async def run(path: Path, notebook: Any) -> None:
+            async with places:
+                print(f"Running {path.name}", flush=True)
+                await _run(notebook, path.name, env, scratch, for_reading)
+
+        async with asyncio.TaskGroup() as group:
+            for path, notebook in zip(paths, notebooks, strict=True):
+                group.create_task(run(path, notebook))
+
     with tempfile.TemporaryDirectory() as scratch:
         # The user's IPython profile and plotting backend have no say in a figure.
         env = {**os.environ, "IPYTHONDIR": scratch, "TQDM_DISABLE": "1", **environment}
-        env.pop("MPLBACKEND", None)
-        asyncio.run(_run(notebook, path.name, env, scratch, widgets))
-    return notebook
+        env["MPLBACKEND"] = "module://matplotlib_inline.backend_inline" if for_reading else "agg"
+        try:
+            asyncio.run(run_all())
+        except ExceptionGroup as errors:
+            raise errors.exceptions[0] from None
+    return notebooks
+
+
+def _read(path: Path) -> Any:
+    try:
+        return nbformat.reads(path.read_text("utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise ValueError(f"{path} is not a notebook that Jupyter can read") from None
 
 
 async def _run(notebook: Any, name: str, env: dict[str, str], cwd: str, widgets: bool) -> None:
     quiet = logging.Logger(__name__, logging.CRITICAL)
     # With no folders to search, the only kernel is the one of this interpreter.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), log=quiet)
+    manager.connection_file = str(Path(cwd, f"{name}.json"))
     client = NotebookClient(notebook, km=manager, record_timing=False, store_widget_state=False, log=quiet)
     try:
         await manager.start_kernel(env=env, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -49,14 +75,15 @@ async def _run(notebook: Any, name: str, env: dict[str, str], cwd: str, widgets:
 
 
 async def _run_cell(client: Any, cell: Any, index: int, name: str) -> None:
+    cause = None
     try:
         await client.async_execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
-        return
     except CellExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"
     except DeadKernelError:
-        if (task := asyncio.current_task()) and task.cancelling():
-            raise asyncio.CancelledError from None  # nbclient reports Ctrl-C as a dead kernel.
         cause = "the kernel died"
-    first_line = cell.source.strip().partition("\n")[0]
-    raise RuntimeError(f"{name}, cell {index + 1} (`{first_line[:50]}`): {cause[:400]}")
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError  # nbclient swallows a cancellation, or reports it as a dead kernel.
+    if cause:
+        first_line = cell.source.strip().partition("\n")[0]
+        raise RuntimeError(f"{name}, cell {index + 1} (`{first_line[:50]}`): {cause[:400]}")

@@ -1,4 +1,4 @@
-"""Kernels that run the rule and read the lattice at given times: states of one run, or counts over many."""
+"""Run the rule and read it out: one run's states, many runs' counts, or walkers' displacements."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ._coins import toss
 from ._jit import inline, kernel
 from ._kernels import Cells, advance
-from ._layout import WORD, Layout, planes_at
+from ._layout import LABELS, WORD, Layout, planes_at
 from ._vector import BYTES, load, move_bit, store
 
 
@@ -86,3 +86,39 @@ def tally(
                     for i in range(columns):
                         counts[frame, row * columns + i] += _ones(words[at + i * lanes] & wanted)
         advance(cells, layout, driver, seed, run, time, span[1])
+
+
+@kernel
+def follow(
+    cells: Cells,
+    layout: Layout,
+    driver: int,
+    seed: np.uint64,
+    run: int,
+    span: tuple[int, int],
+    places: NDArray[np.int32],
+    moved: NDArray[np.int64],
+) -> NDArray[np.int64]:
+    """Take one run on a lattice with equal sides through a span of time, and return `moved` as it then is.
+
+    `places[site]` are a site's coordinates, and `moved[site]` how far the walker that is there has come.
+    """
+    labels, side, spare = cells.view(np.uint32), layout.columns, np.empty_like(moved)
+    if span[0] == 0:
+        toss(cells, layout, seed, run, span[0])
+    # In less than half a lap, the shortest way round the ring is the way that a walker really went.
+    half = (side - 1) // 2
+    for start in range(span[0], span[1], half):
+        stop = min(start + half, span[1])
+        for row, offset in enumerate(layout.rows):
+            for i in range(side):
+                labels[(planes_at(layout, start) + offset) // LABELS + i] = row * side + i
+        advance(cells, layout, driver, seed, run, start, stop)
+        for row, offset in enumerate(layout.rows):
+            for i in range(side):
+                site, origin = row * side + i, labels[(planes_at(layout, stop) + offset) // LABELS + i]
+                for axis in range(layout.ndim):
+                    way = places[site, axis] - places[origin, axis]
+                    spare[site, axis] = moved[origin, axis] + way + side * (way < -half) - side * (way > half)
+        moved, spare = spare, moved
+    return moved

@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks
-from ._coins import toss
 from ._jobs import BUDGET, run_jobs
-from ._kernels import advance
-from ._layout import LABELS, Layout, allocate, footprint, lay_out, planes
+from ._layout import LABELS, Layout, allocate, footprint, lay_out
 from ._progress import progress_bar
+from ._readout import follow
 from ._rule import DIRECTIONS
 
 # Primes far from any power of two, on whose rings the linear drivers (90, 150, ...) have long cycles.
@@ -48,41 +47,26 @@ class _Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    """Follow the walkers of one run for a while. `moved[axis, site]` is how far the one there has come."""
+    """Follow the walkers of one run for a while."""
 
-    shape: tuple[int, ...]
     layout: Layout
+    places: NDArray[np.int32]
     driver: int
     seed: np.uint64
     steps: int
     run: int = 0
     time: int = 0
-    cells: NDArray[np.uint8] | None = None
-    moved: NDArray[np.int64] | None = None
+    state: tuple[NDArray[np.uint8], NDArray[np.int64]] | None = None
 
     def __call__(self) -> tuple[_Part, Self | None]:
-        shape, layout, side = self.shape, self.layout, self.shape[0]
-        cells, moved = self.cells, self.moved
-        if cells is None or moved is None:
-            cells, moved = allocate(layout), np.zeros((len(shape), layout.sites), np.int64)
-            toss(cells, layout, self.seed, self.run, 0)
-        places = np.indices(shape, np.int32).reshape(len(shape), -1)
-        shortest = (np.arange(side) + side // 2) % side - side // 2  # Indexed by a difference of places.
-        # In less than half a lap, the shortest way round the ring is the way that a walker really went.
-        stride = max(1, min((side - 1) // 2, BUDGET // (2 * len(cells))))
-        stop = min(
-            self.steps, self.time + stride * max(1, min(256, BUDGET // (len(cells) * (2 * stride + 64))))
-        )
-        for time in range(self.time, stop, stride):
-            end = min(time + stride, stop)
-            planes(cells, shape, LABELS, time)[0] = np.arange(layout.sites).reshape(shape)
-            advance(cells, layout, self.driver, self.seed, self.run, time, end)
-            origin = planes(cells, shape, LABELS, end)[0].astype(np.intp).ravel()
-            moved = moved.take(origin, axis=1) + shortest.take(places - places.take(origin, axis=1))
-        if stop < self.steps:
-            return _Part(self.run, stop - self.time, None), replace(self, time=stop, cells=cells, moved=moved)
-        xyz = np.array([forward * moved[axis] for axis, forward in DIRECTIONS[: len(shape)]], float)
-        return _Part(self.run, stop - self.time, np.einsum("ai,bi->ab", xyz, xyz)), None
+        cells, moved = self.state or (allocate(self.layout), np.zeros(self.places.shape, np.int64))
+        span = self.time, min(self.steps, self.time + max(1, BUDGET // (4 * len(cells))))
+        moved = follow(cells, self.layout, self.driver, self.seed, self.run, span, self.places, moved)
+        part = _Part(self.run, span[1] - span[0], None)
+        if span[1] < self.steps:
+            return part, replace(self, time=span[1], state=(cells, moved))
+        xyz = np.array([forward * moved[:, axis] for axis, forward in DIRECTIONS[: self.layout.ndim]], float)
+        return part._replace(products=np.einsum("ai,bi->ab", xyz, xyz)), None
 
 
 def diffusion_coefficient(
@@ -105,12 +89,13 @@ def diffusion_coefficient(
     runs = _RUNS[ndim] if runs is None else _checks.whole("runs", runs, 2)
     side = _SIZES[ndim] if size is None else _checks.whole("size", size, 3, int(2 ** (31 / ndim)))
     shape = (side,) * ndim
-    job_size = footprint(shape, LABELS) + 48 * ndim * side**ndim
+    job_size = footprint(shape, LABELS) + 36 * ndim * side**ndim
     what = f"{runs:,} runs of {side**ndim:,} walkers"
     _checks.fits(job_size + 24 * runs * ndim**2, what, "use a smaller `size` or fewer `runs`")
 
-    first = _Job(shape, lay_out(shape, LABELS), rule, key, steps)
-    replace(first, steps=1)()  # Compiles the kernels here, where Ctrl-C can stop it.
+    places = np.indices(shape, np.int32).reshape(ndim, -1).T.copy()
+    first = _Job(lay_out(shape, LABELS), places, rule, key, steps)
+    replace(first, steps=0)()  # Compiles the kernels here, where Ctrl-C can stop it.
     tensors = np.zeros((runs, ndim, ndim))
     with progress_bar(runs * steps, "steps", progress) as report:
 

@@ -90,7 +90,7 @@ def field(
 ) -> Axes:
     """A density from 0 to 1 with its colour bar or, given `limit`, a difference from -limit to limit."""
     grid, ax = flat(_checks.lattice("values", values)), _axes(ax)
-    cmap, low, high = ("Blues", 0, 1.0) if limit is None else ("PuOr", -limit, limit)
+    cmap, low, high = ("Blues", 0, 1.0) if limit is None else ("RdBu", -limit, limit)
     ax.figure.colorbar(_cells(ax, grid, "column", "row", cmap=cmap, vmin=low, vmax=high), ax=ax, label=label)
     return ax
 

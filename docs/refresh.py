@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import nbformat
 
@@ -13,8 +14,7 @@ from diffpaper._publish import STAGE
 IMAGES = Path(__file__).parent / "images"
 
 
-def refresh_notebook(path: Path, stage: str) -> None:
-    notebook = execute(path, {STAGE: stage}, widgets=True)
+def store(path: Path, notebook: Any) -> None:
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
@@ -25,9 +25,9 @@ def refresh_notebook(path: Path, stage: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as stage:
-        for path in sorted(NOTEBOOKS.glob("*.ipynb")):
-            print(path.name, flush=True)
-            refresh_notebook(path, stage)
+        paths = sorted(NOTEBOOKS.glob("*.ipynb"))
+        for path, notebook in zip(paths, execute(paths, {STAGE: stage}, for_reading=True), strict=True):
+            store(path, notebook)
         for reference in Path(stage).glob("*.npz"):
             write(DATA / reference.name, reference.read_bytes())
         write(IMAGES / "fig4.png", Path(stage, "fig4.png").read_bytes())
