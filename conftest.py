@@ -2,5 +2,7 @@
 
 import os
 
+import tqdm.auto  # noqa: F401  (It reads TQDM_DISABLE on import, and the tests of progress need it unset.)
+
 # On a slow machine a progress bar would appear, and nbval would take it for changed output.
 os.environ["TQDM_DISABLE"] = "1"

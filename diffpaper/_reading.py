@@ -28,11 +28,11 @@ def naming(path: Path) -> Iterator[None]:
 
 def read_lines(path: Path) -> list[str]:
     """The lines of a text file in any usual encoding, with any line ends."""
-    data = b""
-    if path.stat().st_size <= MAX_TEXT_BYTES:
-        with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)  # A pipe has no size to go by.
-    if max(path.stat().st_size, len(data)) > MAX_TEXT_BYTES:
+    data, size = bytearray(), path.stat().st_size
+    with path.open("rb") as file:  # In pieces, because a pipe has no size to go by.
+        while max(size, len(data)) <= MAX_TEXT_BYTES and (piece := file.read(2**16)):
+            data += piece
+    if max(size, len(data)) > MAX_TEXT_BYTES:
         raise ValueError(f"a text file is over the limit of {MAX_TEXT_BYTES:,} bytes")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"

@@ -31,7 +31,7 @@ _TWO_COLOURS = {"particles only": "particles"}
 
 def _figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
     """Margins are fixed, and wide enough for any labels: the axes then stay still, and drawing is quicker."""
-    margins = {"left": 0.13, "right": 0.97, "bottom": 0.1, "top": 0.93}
+    margins = {"left": 0.16, "right": 0.97, "bottom": 0.1, "top": 0.93}
     figure = Figure((WIDTH / 100, HEIGHT / 100), dpi=100)
     figure.subplots(rows, columns, gridspec_kw=margins | grid)
     return figure

@@ -1,0 +1,131 @@
+"""The real JupyterLab in Chromium, on loopback. The browser test and the slider benchmark share it."""
+
+import os
+import secrets
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Locator, Page, sync_playwright
+
+CHROMIUM = ("chromium", "chromium-browser", "google-chrome")
+_OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@contextmanager
+def jupyterlab(chromium: str, folder: Path) -> Iterator[Page]:
+    """Run `diffpaper lab` in `folder`, and yield a page at the address where it opens."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    token, log = secrets.token_hex(16), folder / "server.log"
+    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    env = {**os.environ, **{name: str(folder / name) for name in private}, "JUPYTER_TOKEN": token}
+    env.pop("TQDM_DISABLE", None)
+    command = [sys.executable, "-m", "diffpaper", "lab", str(folder / "notebooks"), f"--port={port}"]
+    command += [
+        "--no-browser",
+        "--allow-root",
+        "--expose-app-in-browser",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with log.open("w") as output:
+        server = subprocess.Popen(command, env=env, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + 120
+        while "is running at" not in log.read_text():
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
+            time.sleep(0.2)
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
+            page = browser.new_page(viewport={"width": 1440, "height": 900})
+            page.set_default_timeout(300_000)
+            page.goto(f"http://127.0.0.1:{port}/?token={token}")
+            page.wait_for_function("window.jupyterapp?.shell.currentWidget?.context?.isReady")
+            page.get_by_role("button", name="No", exact=True).click()  # To Jupyter's offer of news.
+            yield page
+            browser.close()
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def run_notebook(page: Page, name: str) -> None:
+    """Open a notebook, run all its cells, and wait for the last."""
+    page.evaluate(
+        """async path => {
+            const panel = await jupyterapp.commands.execute('docmanager:open', {path});
+            await panel.sessionContext.ready;
+            await panel.sessionContext.session.kernel.info;
+            jupyterapp.shell.activateById(panel.id);
+        }""",
+        name,
+    )
+    page.wait_for_function("path => jupyterapp.shell.currentWidget.context?.path == path", arg=name)
+    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+
+
+def errors(page: Page) -> list[str]:
+    """The errors and warnings in the outputs of the current notebook."""
+    cells = page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    return [
+        str(output)
+        for output in outputs
+        if output["output_type"] == "error" or output.get("name") == "stderr"
+    ]
+
+
+def show_cell(page: Page, source: str) -> None:
+    """Select the code cell that contains `source`, and scroll to it."""
+    page.evaluate(
+        """async source => {
+            const notebook = jupyterapp.shell.currentWidget.content;
+            notebook.activeCellIndex = notebook.widgets.findIndex(
+                cell => cell.model.type == 'code' && cell.model.sharedModel.source.includes(source));
+            await notebook.scrollToItem(notebook.activeCellIndex, 'center');
+        }""",
+        source,
+    )
+
+
+def panel(page: Page, name: str) -> Locator:
+    """The live panel that `dp.widgets.<name>` made in the current notebook."""
+    show_cell(page, f"widgets.{name}(")
+    found = page.locator(".jp-NotebookPanel:visible .jp-Cell.jp-mod-active .jp-OutputArea")
+    found.locator("img.widget-image").wait_for()
+    page.wait_for_timeout(500)
+    found.scroll_into_view_if_needed()
+    return found
+
+
+def control(within: Locator, label: str) -> Locator:
+    return within.locator(".widget-inline-hbox").filter(has=within.page.get_by_text(label, exact=True))
+
+
+def drag(within: Locator, label: str, fraction: float) -> float:
+    """Drag a slider with the mouse; return the seconds from its release until a new picture has loaded."""
+    slider, mouse = control(within, label), within.page.mouse
+    track = slider.locator(".noUi-base").bounding_box()
+    assert track is not None
+    slider.locator(".noUi-handle").hover()
+    mouse.down()
+    mouse.move(track["x"] + fraction * track["width"], track["y"], steps=8)
+    within.locator("img").evaluate(
+        """image => { window.lag = null; document.addEventListener('mouseup', () => {
+            const start = performance.now();
+            image.addEventListener('load', () => window.lag = performance.now() - start, {once: true});
+        }, {once: true, capture: true}) }"""
+    )
+    mouse.up()
+    return within.page.wait_for_function("window.lag", timeout=60_000).json_value() / 1000

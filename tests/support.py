@@ -1,0 +1,54 @@
+"""Helpers that several test modules share."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from scipy.stats import binom
+
+from diffpaper._rule import step
+
+seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
+
+# The chance that a statistical test fails although the code is right.
+RISK = 1e-6
+
+
+def need(*names):
+    """The path of an outside program. Its absence skips the test, except where skips are forbidden."""
+    if path := next(filter(None, map(shutil.which, names)), None):
+        return path
+    reason = f"{names[0]} is not on PATH"
+    if os.environ.get("DIFFPAPER_NO_SKIP"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def python(*arguments, env=(), **options):
+    env = {**os.environ, **dict(env)}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=600, **options)
+
+
+def random_states(shape, seed=0):
+    return np.random.default_rng(seed).integers(2 ** (len(shape) + 1), size=shape, dtype=np.uint8)
+
+
+def plain_orbit(y, steps, driver=30, sources=False, sinks=False):
+    """The orbit by the plain NumPy rule; sources and sinks are masks."""
+    particle, orbit = np.uint8(2**y.ndim), []
+    for _ in range(steps + 1):
+        y = np.where(sources, y | particle, np.where(sinks, y & ~particle, y))
+        orbit.append(y)
+        y = step(y, y.ndim, driver)
+    return np.array(orbit)
+
+
+def assert_binomial(result, density):
+    """Every count lies within its binomial's tails, with RISK shared among them."""
+    low, high = binom.interval(1 - RISK / result.counts.size, result.runs, np.clip(density, 0, 1))
+    assert ((low <= result.counts) & (result.counts <= high)).all()

@@ -1,0 +1,101 @@
+"""What the public functions accept, and what they say when they do not."""
+
+import numpy as np
+import pytest
+
+import diffpaper as dp
+
+Y, P = [0, 1, 2, 3, 1], [0, 1, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: dp.evolve([0, 1], 1), r"y .*3 sites.*\(2,\)"),
+        (lambda: dp.evolve(np.ones((3,) * 4), 1), "y .*axes"),
+        (lambda: dp.evolve([[0, 1, 2], [0]], 1), "y must be rectangular"),
+        (lambda: dp.evolve([0, 4, 1], 1), r"y .*0 to 3.*got 4 at \[1\]"),
+        (lambda: dp.evolve([0, -1, 1], 1), "y .*got -1"),
+        (lambda: dp.evolve([0, 257, 1], 1), "y .*got 257"),
+        (lambda: dp.evolve([0, np.nan, 1], 1), "y .*got nan"),
+        (lambda: dp.evolve([0, 1.5, 1], 1), "y .*got 1.5"),
+        (lambda: dp.evolve("012", 1), "y must hold real numbers"),
+        (lambda: dp.evolve(Y, -1), "steps .*got -1"),
+        (lambda: dp.evolve(Y, 1.5), "steps .*got 1.5"),
+        (lambda: dp.evolve(Y, np.inf), "steps .*got inf"),
+        (lambda: dp.evolve(Y, None), "steps .*got None"),
+        (lambda: dp.evolve(Y, 1, every=0), "every .*at least 1"),
+        (lambda: dp.evolve(Y, 1, driver=256), "driver .*0 to 255"),
+        (lambda: dp.evolve(Y, 1, driver="coins"), 'driver .*"random"'),
+        (lambda: dp.evolve(Y, 1, seed=-1), "seed"),
+        (lambda: dp.evolve(Y, 1, sources=4, sinks=-1), r"sources and sinks .*\[4\]"),
+        (lambda: dp.evolve(Y, 1, sources=5), "sources .*out of bounds"),
+        (lambda: dp.evolve(Y, 1, sources=0.5), "sources .*0.5"),
+        (lambda: dp.evolve(Y, 1, sources=True), "sources"),
+        (lambda: dp.evolve(Y, 1, sinks=[1, 0, 0, 0]), r"sinks .*shape \(5,\)"),
+        (lambda: dp.evolve(Y, 1, sinks=[True, False]), "sinks"),
+        (lambda: dp.evolve(Y, 1, sinks="left"), "sinks"),
+        (lambda: dp.evolve(Y, 4, every=2).at(3), "times .*kept.*got 3"),
+        (lambda: dp.evolve(np.ones((250, 250)), 10**7), "625.* GB.*`every`"),
+        (lambda: dp.initial_state([0, 2, 1]), "particles .*0 or 1.*got 2"),
+        (lambda: dp.initial_state(P, run=-1), "run"),
+        (lambda: dp.ensemble(P, []), "times .*at least one"),
+        (lambda: dp.ensemble(P, [1, -1]), "times .*got -1"),
+        (lambda: dp.ensemble(P, [0.5]), "times .*got 0.5"),
+        (lambda: dp.ensemble(P, [1e30]), "times"),
+        (lambda: dp.ensemble(P, [[1]]), "times .*flat"),
+        (lambda: dp.ensemble(P, [1], runs=0), "runs .*got 0"),
+        (lambda: dp.ensemble(P, [1], executor=2), "executor"),
+        (lambda: dp.ensemble(np.ones((250, 250)), range(10**5)), "memory limit.*`times`"),
+        (lambda: dp.gaps(dp.ensemble(P, [1]), [0, 1]), "expected .*shape"),
+        (lambda: dp.diffusion_coefficient(4), "ndim .*1 to 3"),
+        (lambda: dp.diffusion_coefficient(steps=0), "steps"),
+        (lambda: dp.diffusion_coefficient(3, size=1000), "memory limit.*`size`"),
+        (lambda: dp.theory.bar(1.5, 1, 1), "x .*0 to 1"),
+        (lambda: dp.theory.bar(0.5, -1, 1), "t .*-1"),
+        (lambda: dp.theory.block(np.nan, 1, 1), "x .*nan"),
+        (lambda: dp.theory.block(0, 1, 0), "D .*positive"),
+        (lambda: dp.theory.block([0, 1], [0, 1, 2], 1), "broadcast"),
+        (lambda: dp.theory.mean_field([0, 2, 0], [1]), "density .*0 to 1"),
+        (lambda: dp.theory.displacement(11), "steps .*0 to 10"),
+    ],
+)
+def test_refused(call, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        call()
+
+
+@pytest.mark.parametrize("dtype", [bool, "i1", "u1", ">i2", "u8", "f2", "f8"])
+def test_any_dtype_stride_and_read_only(dtype):
+    plain = np.random.default_rng(0).integers(2, size=(6, 7))
+    odd = np.repeat(plain.astype(dtype).T, 2, axis=0)[::2].T
+    odd.flags.writeable = False
+    assert (
+        dp.evolve(odd, 1e1, every=np.int8(5)).states == dp.evolve(plain.tolist(), 10, every=5).states
+    ).all()
+    counts = dp.ensemble(odd, np.array([1, 0], dtype), runs=1e2, seed=np.uint64(1), sources=odd).counts
+    assert (counts == dp.ensemble(plain.tolist(), [1, 0], runs=100, seed=1, sources=plain == 1).counts).all()
+
+
+@pytest.mark.parametrize(
+    "sources", [[0, 1], np.s_[:2], (np.array([0.0, -4.0]),), [1, 1, 0, 0, 0], np.arange(5) < 2, range(2)]
+)
+def test_ways_to_name_sites(sources):
+    assert dp.evolve(np.ones(5), 0, sources=sources, sinks=[]).particles.tolist() == [[1, 1, 0, 0, 0]]
+
+
+def test_arguments_are_not_modified():
+    y, density, times = np.array(Y, np.uint8), np.array(P, float), np.array([3, 1])
+    dp.evolve(y, 3, sources=0)
+    dp.theory.mean_field(density, times, sources=0)
+    dp.ensemble(density, times, sources=0).times[:] = 0
+    assert (y.tolist(), density.tolist(), times.tolist()) == (Y, P, [3, 1])
+
+
+def test_the_memory_limit_can_be_set(monkeypatch):
+    monkeypatch.setenv("DIFFPAPER_MAX_GB", "0.001")
+    with pytest.raises(ValueError, match="limit of 0.001 GB"):
+        dp.evolve(Y, 10**6)
+    monkeypatch.setenv("DIFFPAPER_MAX_GB", "lots")
+    with pytest.raises(ValueError, match="DIFFPAPER_MAX_GB must be a positive number"):
+        dp.evolve(Y, 1)

@@ -1,0 +1,141 @@
+import multiprocessing
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from scipy.stats import binom
+from support import RISK, assert_binomial, plain_orbit, random_states
+
+import diffpaper as dp
+from diffpaper import _ensemble
+
+
+def pattern(shape):
+    return random_states(shape, 1) % 2
+
+
+@pytest.mark.parametrize("runs", [1, 63, 513])
+@pytest.mark.parametrize("shape", [(3,), (63,), (65,), (5, 9), (3, 4, 5)])
+def test_counts_equal_the_plain_rule(shape, runs):
+    p, times = pattern(shape), [7, 0, 2, 7]
+    starts = (dp.initial_state(p, seed=9, run=run) for run in range(runs))
+    expected = sum(plain_orbit(y, 7)[times].astype(int) >> p.ndim for y in starts)
+    result = dp.ensemble(p, times, runs=runs, seed=9)
+    assert (result.times.tolist(), result.runs) == (times, runs)
+    assert (result.counts == expected).all()
+
+
+@pytest.mark.parametrize("driver", [30, 45, "random"])
+@pytest.mark.parametrize("shape", [(21,), (19, 12), (100, 90), (9, 5, 6)])
+def test_any_run_can_be_replayed(shape, driver):
+    p, options = pattern(shape), {"sources": 0, "sinks": -1, "driver": driver, "seed": 3}
+    starts = [dp.initial_state(p, seed=3, run=run) for run in range(70)]
+    replays = [dp.evolve(y, 9, every=9, run=run, **options).particles for run, y in enumerate(starts)]
+    for runs in (69, 70):
+        assert (dp.ensemble(p, [0, 9], runs=runs, **options).counts == np.sum(replays[:runs], axis=0)).all()
+
+
+def bar(**options):
+    return dp.ensemble(np.zeros(40), [300, 5, 0, 100], runs=3000, sources=0, sinks=-1, **options).counts
+
+
+@pytest.mark.parametrize("driver", [30, "random"])
+@pytest.mark.parametrize(("name", "value"), [("BUDGET", 200_000), ("_COUNTS", 1), ("_CACHE", 0)])
+def test_cutting_the_work_changes_nothing(monkeypatch, name, value, driver):
+    whole = bar(driver=driver)
+    monkeypatch.setattr(_ensemble, name, value)
+    assert (bar(driver=driver) == whole).all()
+
+
+def test_several_tiles_to_a_job():
+    p = pattern((10,))
+    with_last, without = (dp.ensemble(p, [3], runs=runs).counts for runs in (100_001, 100_000))
+    assert (with_last - without == dp.evolve(dp.initial_state(p, run=100_000), 3).particles[-1]).all()
+    assert without.sum() == 100_000 * p.sum()
+
+
+@pytest.fixture
+def short_jobs(monkeypatch):
+    """Makes runs pass from job to job, and so from worker to worker."""
+    whole = bar()
+    monkeypatch.setattr(_ensemble, "BUDGET", 500_000)
+    return whole
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_threads(short_jobs, threads):
+    with ThreadPoolExecutor(threads) as pool:
+        assert (bar(executor=pool) == short_jobs).all()
+
+
+def test_process_pool(short_jobs):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert (bar(executor=pool) == short_jobs).all()
+
+
+def test_dask(short_jobs):
+    from distributed import Client
+
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        assert (bar(executor=client.get_executor()) == short_jobs).all()
+
+
+def test_a_billion_runs_are_not_all_submitted():
+    class Counting(ThreadPoolExecutor):
+        def __init__(self):
+            super().__init__(1)
+            self.futures, self.most = [], 0
+
+        def submit(self, job):
+            if len(self.futures) == 12:
+                raise InterruptedError
+            self.futures.append(super().submit(job))
+            self.most = max(self.most, sum(not future.done() for future in self.futures))
+            return self.futures[-1]
+
+    dp.ensemble(np.zeros(100), [1], runs=1)
+    tracemalloc.start()
+    with Counting() as pool, pytest.raises(InterruptedError):
+        dp.ensemble(np.zeros(100), [1000], runs=10**9, executor=pool, in_flight=3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert pool.most <= 3
+    assert peak < 10**9 / 512  # Less than a byte for each tile of runs.
+
+
+@pytest.mark.parametrize("shape", [(40,), (9, 14), (5, 6, 7)])
+@pytest.mark.parametrize("pins", [{}, {"sources": 0, "sinks": 2}])
+def test_ideal_coins_follow_the_mean_field(shape, pins):
+    p, times = pattern(shape), [0, 1, 5, 40]
+    result = dp.ensemble(p, times, runs=50_000, driver="random", **pins)
+    assert_binomial(result, dp.theory.mean_field(p, times, **pins))
+
+
+@pytest.mark.parametrize("driver", [30, 90])
+def test_one_particle_follows_the_exact_walk(driver):
+    result = dp.ensemble(np.arange(41) == 20, [10], runs=10**6, driver=driver)
+    assert_binomial(result, np.pad(dp.theory.displacement(10, driver=driver), 10))
+
+
+def test_the_bar_reaches_its_steady_state():
+    result = dp.ensemble(np.zeros(100), [100_000], sources=0, sinks=-1)
+    assert_binomial(result, np.linspace(1, 0, 100))
+
+
+def test_density_stderr_and_gap():
+    result = dp.Ensemble(np.array([5]), 10_000, np.array([[0, 2000, 10_000]]))
+    assert result.density.tolist() == [[0, 0.2, 1]]
+    assert result.stderr[0] == pytest.approx([0, 0.004, 0])
+    (gap,) = dp.gaps(result, [0, 0.25, 1])
+    assert (gap.time, gap.site, gap.significant) == (5, (1,), True)
+    assert (gap.size, gap.stderr) == pytest.approx((0.05, 0.004))
+
+
+@pytest.mark.parametrize("runs", [10, 1000])
+def test_a_true_theory_is_seldom_called_wrong(runs):
+
+    p, seeds = pattern((30,)), 300
+    theory = dp.theory.mean_field(p, [10])
+    results = (dp.ensemble(p, [10], runs=runs, driver="random", seed=seed) for seed in range(seeds))
+    assert sum(dp.gaps(result, theory)[0].significant for result in results) <= binom.isf(RISK, seeds, 0.01)

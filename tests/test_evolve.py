@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import plain_orbit, random_states, seeded
+
+import diffpaper as dp
+from diffpaper import _evolve
+
+SHAPES = [(3,), (8,), (9,), (63,), (65,), (513,), (3, 3), (63, 5), (4, 65), (17, 130), (3, 3, 3), (9, 4, 66)]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_kernel_equals_plain_rule(shape):
+    y = random_states(shape) | np.uint8(np.arange(np.prod(shape)).reshape(shape) == 0)
+    assert (dp.evolve(y, 40).states == plain_orbit(y, 40)).all()
+
+
+def test_every_driver():
+    y = random_states((37,))
+    for driver in range(256):
+        assert (dp.evolve(y, 6, driver=driver).states == plain_orbit(y, 6, driver)).all()
+
+
+@seeded
+@given(st.lists(st.integers(3, 20), min_size=1, max_size=3), st.integers(0, 255), st.integers(0, 2**32))
+def test_any_lattice_with_any_pins(shape, driver, seed):
+    y, kind = random_states(shape, seed), np.random.default_rng(seed).integers(10, size=shape)
+    y.flat[0] |= 1
+    pins = {"sources": kind == 0, "sinks": kind == 1}
+    assert (dp.evolve(y, 8, driver=driver, **pins).states == plain_orbit(y, 8, driver, **pins)).all()
+
+
+@pytest.mark.parametrize("shape", [(101,), (31, 20), (7, 11, 9)])
+@pytest.mark.parametrize("driver", [30, 110, "random"])
+def test_particles_are_conserved_and_move(shape, driver):
+    particles = dp.evolve(random_states(shape), 200, driver=driver).particles.reshape(201, -1)
+    assert len(set(particles.sum(axis=1))) == 1
+    assert (particles[0] != particles[-1]).any()
+
+
+@pytest.mark.parametrize(
+    ("steps", "every", "times"), [(0, 1, [0]), (6, 3, [0, 3, 6]), (7, 3, [0, 3, 6, 7]), (2, 2**62, [0, 2])]
+)
+def test_times(steps, every, times):
+    y = random_states((20,))
+    orbit = dp.evolve(y, steps, every=every)
+    assert orbit.times.tolist() == times
+    assert orbit.states.dtype == np.uint8
+    assert (orbit.states == plain_orbit(y, steps)[times]).all()
+    assert (orbit.at(steps).states[0] == orbit.states[-1]).all()
+
+
+@pytest.mark.parametrize("driver", [30, "random"])
+@pytest.mark.parametrize("every", [1, 7, 50])
+def test_cutting_the_work_changes_nothing(monkeypatch, driver, every):
+    y = random_states((20, 9))
+    whole = dp.evolve(y, 60, every=every, driver=driver)
+    monkeypatch.setattr(_evolve, "BUDGET", 30_000)
+    assert (dp.evolve(y, 60, every=every, driver=driver).states == whole.states).all()
+
+
+def test_ideal_coins_follow_equation_1():
+    y = dp.evolve(random_states((50,)), 30, driver="random", seed=5).states
+    assert (dp.rule_table()[np.roll(y, 1, 1), y, np.roll(y, -1, 1)][:-1] >> 1 == y[1:] >> 1).all()
+    assert (dp.evolve(y[0], 30, driver="random", seed=6).states != y).any()
+
+
+def test_low_bits_are_the_documented_splitmix64():
+    def output(state, n):
+        z = (state + (n + 1) * 0x9E3779B97F4A7C15) % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        return z ^ z >> 31
+
+    assert output(1234567, 0) == 6457827717110365317  # The generator's usual test value.
+    seed, run = 2**64 - 1, 200
+    y = dp.initial_state(np.ones((3, 5)), seed=seed, run=run).ravel()
+    for axis in range(2):
+        stream = output(output(output(output(seed, 0), run // 64), 0), axis)
+        assert (y >> axis & 1).tolist() == [output(stream, site) >> run % 64 & 1 for site in range(15)]
+    assert (y >> 2 == 1).all()
+
+
+def test_a_start_that_cannot_move_warns():
+    with pytest.warns(UserWarning, match="initial_state"):
+        orbit = dp.evolve([0, 2, 2, 0, 0], 5)
+    assert (orbit.states == orbit.states[0]).all()
+
+
+def test_frozen_ends_do_not_diffuse():
+    """The reading of the bar's boundary that this project does not take."""
+    table = dp.rule_table()
+    for left, right in [(2, 0), (2, 1), (3, 0), (3, 1)]:
+        y = np.array([dp.initial_state(np.zeros(100), run=run) for run in range(20)])
+        y[:, 0], y[:, -1] = left, right
+        for _ in range(5000):
+            y[:, 1:-1] = table[y[:, :-2], y[:, 1:-1], y[:, 2:]]
+        # The heat equation has the far half about a sixth full by now.
+        assert not (y[:, 50:] >> 1).any()

@@ -1,0 +1,106 @@
+"""Interruptions, and machines that are not like the developers'."""
+
+import builtins
+import io
+import os
+import shutil
+import signal
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import python
+
+import diffpaper as dp
+from diffpaper import _progress
+from diffpaper._jobs import cpu_count
+
+Y = dp.initial_state(np.ones((250, 250)))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda n: dp.evolve(Y, n, every=n),
+        lambda n: dp.evolve(Y, n, every=n, driver="random"),
+        lambda n: dp.ensemble(np.ones(100), [n]),
+        lambda n: dp.ensemble(np.ones(100), [10], runs=n),
+        lambda n: dp.ensemble(Y > 3, [n], runs=128),
+        lambda n: dp.diffusion_coefficient(steps=n),
+        lambda n: dp.theory.mean_field(Y / 7, [n]),
+    ],
+)
+def test_ctrl_c_ends_an_endless_call(call):
+    before, threads = call(1), set(threading.enumerate())
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        call(10**15)
+    signal.signal(signal.SIGINT, handler)
+    timer.join()
+    assert set(threading.enumerate()) <= threads
+    np.testing.assert_equal(getattr(call(1), "__dict__", None), getattr(before, "__dict__", None))
+
+
+def test_progress_shows_only_on_long_work(monkeypatch, capsys):
+    monkeypatch.delenv("TQDM_DISABLE")
+    shown = []
+    for patience, progress in [(1e9, None), (1e9, True), (-1, None), (-1, False)]:
+        monkeypatch.setattr(_progress, "PATIENCE", patience)
+        dp.ensemble(np.ones(10), [10], progress=progress)
+        shown.append("100%" in capsys.readouterr().err)
+    assert shown == [False, True, True, False]
+
+
+def test_import_is_light():
+    code = """if True:
+        import sys, diffpaper
+        assert not {"matplotlib", "ipywidgets", "IPython", "nbformat"} & set(sys.modules)
+        assert not diffpaper._kernels.advance.signatures
+    """
+    assert python("-c", code).stderr == ""
+
+
+def test_no_writable_cache(tmp_path):
+    """Files stand where numba wants folders, which stops even root."""
+    package = shutil.copytree(
+        Path(dp.__file__).parent, tmp_path / "diffpaper", ignore=lambda *_: ["__pycache__"]
+    )
+    (wall := package / "__pycache__").touch()
+    env = {name: str(wall / "no") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
+    code = "import diffpaper as dp; print(dp._kernels.advance.stats.cache_path, dp.evolve([3, 0, 0], 1).states[1])"
+    assert python("-c", code, env=env, cwd=tmp_path).stdout == "None [1 3 1]\n"
+
+
+def test_another_processor_gets_its_own_kernels_and_the_same_numbers(tmp_path):
+    """A cache made for this processor is used by it, and left alone by a generic one."""
+    env = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    code = "import diffpaper as dp; dp.evolve([3, 0, 0], 1); print(len(dp._readout.record.stats.cache_hits))"
+    generic = {**env, "NUMBA_CPU_NAME": "generic"}
+    assert [python("-c", code, env=e).stdout for e in (env, env, generic)] == ["0\n", "1\n", "0\n"]
+    done = python("-m", "diffpaper", "figures", "--check", env=generic, cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Equal to the reference: figure 1, 2, 3, 4, 5" in done.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="cgroups and affinity masks are Linux's")
+@pytest.mark.parametrize(
+    ("files", "affinity", "threads"),
+    [
+        ({"cpu.max": "100000 100000"}, 64, 1),
+        ({"cpu.max": "max 100000"}, 3, 3),
+        ({"cpu/cpu.cfs_quota_us": "150000", "cpu/cpu.cfs_period_us": "100000"}, 64, 2),
+    ],
+)
+def test_threads_follow_the_processors_granted(monkeypatch, files, affinity, threads):
+    cpu_count()
+    files = {f"/sys/fs/cgroup/{name}": text for name, text in files.items()}
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "cpu_count", lambda: 64)
+        patch.setattr(os, "sched_getaffinity", lambda _: set(range(affinity)))
+        patch.setattr(os.path, "exists", files.__contains__)
+        patch.setattr(builtins, "open", lambda path: io.StringIO(files[path]))
+        assert cpu_count() == threads

@@ -1,0 +1,67 @@
+import subprocess
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import need, random_states, seeded
+
+import diffpaper as dp
+from diffpaper._files import DATA
+
+
+def bgolly(folder, y, steps):
+    dp.golly.write_rule(folder / "Diffusion2D.rule")
+    dp.golly.write_rle(folder / "in.rle", y)
+    options = ["-q", "-q", "-a", "RuleLoader", "-s", f"{folder}/", "-m", str(steps), "-o", folder / "out.rle"]
+    subprocess.run(
+        [need("bgolly"), *options, folder / "in.rle"], check=True, capture_output=True, timeout=300
+    )
+    return folder / "out.rle"
+
+
+@pytest.mark.parametrize(
+    "y", [dp.initial_state(dp.ca_letters()), random_states((37, 52)), random_states((40, 33))], ids=np.shape
+)
+def test_golly_runs_the_same_orbit(tmp_path, y):
+    assert (dp.golly.read_rle(bgolly(tmp_path, y, 300)) == dp.evolve(y, 300, every=300).states[-1]).all()
+
+
+def test_a_file_that_bgolly_cropped_is_not_guessed_at(tmp_path):
+    with pytest.raises(ValueError, match="does not hold its position"):
+        dp.golly.read_rle(bgolly(tmp_path, np.pad(random_states((4, 4)), ((9, 20), (15, 8))), 1))
+
+
+def test_the_shipped_rule_is_current_and_small(tmp_path):
+    dp.golly.write_rule(tmp_path / "rule")
+    text = (tmp_path / "rule").read_text()
+    assert text == (DATA / "Diffusion2D.rule").read_text()
+    assert sum(line[1:2] == "," for line in text.splitlines()) <= 94
+    assert text.count("\nvar ") <= 31
+    colours = np.array(text.split("@COLORS")[1].split(), int).reshape(8, 4)[:, 1:]
+    assert (np.ptp(colours[:4], axis=1) == 0).all() and (colours[4:].argmax(axis=1) == 2).all()
+
+
+@seeded
+@given(st.integers(3, 90), st.integers(3, 90), st.sampled_from([0, 0.01, 0.5, 1]), st.integers(0, 2**32))
+def test_round_trip(tmp_path_factory, height, width, fill, seed):
+    path = tmp_path_factory.getbasetemp() / "trip.rle"
+    y = random_states((height, width), seed) * (np.random.default_rng(seed).random((height, width)) < fill)
+    dp.golly.write_rle(path, y)
+    assert np.array_equal(dp.golly.read_rle(path), y)
+    assert max(map(len, path.read_text().splitlines())) <= 70
+
+
+def test_a_cropped_file_with_its_position(tmp_path):
+    """The top left cell of a 5×4 grid is at (-2, -2), says Golly's help on bounded grids."""
+    (path := tmp_path / "a.rle").write_text(
+        "#CXRLE Pos=1,-1 Gen=7\nx = 2, y = 2, rule = Diffusion2D:T5,4\nG$.A!"
+    )
+    assert dp.golly.read_rle(path).tolist() == [[0] * 5, [0, 0, 0, 7, 0], [0, 0, 0, 0, 1], [0] * 5]
+    assert np.argwhere(dp.load_pattern(path)).tolist() == [[1, 3]]
+
+
+def test_only_2d_is_written(tmp_path):
+    with pytest.raises(ValueError, match="2D"):
+        dp.golly.write_rle(tmp_path / "a.rle", [0, 1, 2])
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,74 @@
+from math import comb
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import diffpaper as dp
+
+
+def heat_equation(start, h, t, D):
+    """A numerical solution by the method of lines, with both ends held."""
+
+    def rate(_, rho):
+        return D * np.pad(np.diff(rho, 2), 1) / h**2
+
+    return solve_ivp(rate, (0, t), start, "LSODA", lband=1, uband=1, rtol=1e-10, atol=1e-12).y[:, -1]
+
+
+@pytest.mark.parametrize("t", [0.01, 0.19, 0.21, 2])
+def test_bar_against_a_numerical_solution(t):
+    x, h = np.linspace(0, 1, 401, retstep=True)
+    # Second differences err by about h² / 12Dt.
+    assert dp.theory.bar(x, t, 0.25) == pytest.approx(
+        heat_equation(1.0 * (x == 0), h, t, 0.25), abs=h**2 / (3 * t)
+    )
+
+
+@pytest.mark.parametrize("t", [0.05, 1])
+def test_block_against_a_numerical_solution(t):
+    h = 0.01
+    x = (np.arange(-800, 800) + 0.5) * h
+    solution = heat_equation(1.0 * (abs(x) < 1), h, t, 0.25)
+    assert dp.theory.block(x, t, 0.25) == pytest.approx(solution, abs=h**2 / (3 * t))
+
+
+@pytest.mark.parametrize("Dt", [1e-6, 1e-3, 0.0499, 0.05, 1])
+def test_bar_against_the_series_as_printed(Dt):
+    x, n = np.linspace(0, 1, 51), np.arange(1, 5000)[:, None]
+    series = 1 - x - 2 / np.pi * (np.exp(-(n**2) * np.pi**2 * Dt) * np.sin(n * np.pi * x) / n).sum(axis=0)
+    assert dp.theory.bar(x, Dt, 1) == pytest.approx(series, abs=1e-12)
+
+
+def test_extreme_times_and_broadcasting():
+    t = np.array([[0], [1e-300], [np.inf]])
+    assert dp.theory.bar([0, 0.25, 1], t, 1).tolist() == [[1, 0, 0], [1, 0, 0], [1, 0.75, 0]]
+    assert dp.theory.block([0, 1, -2], t, 1).tolist() == [[1, 0.5, 0], [1, 0.5, 0], [0, 0, 0]]
+    assert isinstance(dp.theory.bar(0.5, 1, 1), float)
+
+
+def binomial(k):
+    return [comb(2 * k, n) / 4**k for n in range(2 * k + 1)]
+
+
+def test_mean_field_spreads_one_particle_binomially():
+    late, early = dp.theory.mean_field(np.arange(11) == 5, [5, 1])
+    assert (late.tolist(), early[4:7].tolist()) == (binomial(5), binomial(1))
+
+
+@pytest.mark.parametrize("driver", [30, 45, 110])
+@pytest.mark.parametrize("k", [0, 1, 2, 3, 4])
+def test_displacement_against_every_ring(k, driver):
+    """One particle on a ring too long for it to notice, under every initial X."""
+    table, length = dp.rule_table(driver=driver), 4 * k + 1
+    y = np.arange(2**length)[:, None] >> np.arange(length) & 1
+    y[:, 2 * k] += 2
+    for _ in range(k):
+        y = table[np.roll(y, 1, 1), y, np.roll(y, -1, 1)]
+    assert (dp.theory.displacement(k, driver=driver) == (y >> 1).mean(axis=0)[k : 3 * k + 1]).all()
+
+
+@pytest.mark.parametrize("driver", [90, 150])
+def test_linear_drivers_give_the_ideal_walk(driver):
+    for k in range(9):
+        assert dp.theory.displacement(k, driver=driver).tolist() == binomial(k)

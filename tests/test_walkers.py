@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from scipy.stats import chi2, t
+from support import RISK
+
+import diffpaper as dp
+from diffpaper import _walkers
+
+RUNS = 32
+ERRORS = t.isf(RISK / 18, RUNS - 1)  # Standard errors that cover both tails of nine entries.
+
+
+@pytest.mark.parametrize("ndim", [1, 2, 3])
+def test_ideal_coins_give_4_to_the_minus_d(ndim):
+    found = dp.diffusion_coefficient(ndim, steps=40, driver="random", runs=RUNS)
+    assert (abs(found.tensor - np.eye(ndim) / 4**ndim) < ERRORS * found.tensor_stderr).all()
+    assert found.value == pytest.approx(found.tensor.diagonal().mean())
+
+
+def test_rule_30_in_3d_is_within_one_percent_of_1_64():
+    found = dp.diffusion_coefficient(3, steps=200, runs=RUNS)
+    assert abs(found.value - 1 / 64) + ERRORS * found.stderr < 0.01 / 64
+
+
+@pytest.mark.parametrize("steps", [3, 10])
+def test_against_exact_enumeration(steps):
+    exact = dp.theory.displacement(steps) @ np.arange(-steps, steps + 1) ** 2 / (2 * steps)
+    found = dp.diffusion_coefficient(steps=steps, runs=RUNS)
+    assert abs(found.value - exact) < ERRORS * found.stderr
+
+
+def test_the_default_is_precise_and_far_above_a_quarter():
+    found = dp.diffusion_coefficient()
+    assert found.stderr < 0.001
+    assert found.value - 1 / 4 > ERRORS * found.stderr
+
+
+@pytest.mark.parametrize(("ndim", "size"), [(1, 503), (2, 31)])
+def test_the_standard_error_matches_the_scatter_over_seeds(ndim, size):
+    seeds = 500
+    found = [dp.diffusion_coefficient(ndim, steps=50, size=size, runs=RUNS, seed=n) for n in range(seeds)]
+    ratio = np.var([f.value for f in found], ddof=1) / np.mean([f.stderr**2 for f in found])
+    low, high = chi2.interval(1 - RISK, seeds - 1)
+    assert low < ratio * (seeds - 1) < high
+
+
+@pytest.mark.parametrize(("ndim", "size"), [(1, 3), (1, 8), (2, 5), (3, 4)])
+@pytest.mark.filterwarnings("ignore:the low bit X")
+@pytest.mark.parametrize("budget", [_walkers.BUDGET, 1])
+def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, budget):
+    """On lattices so small that walkers lap them."""
+    monkeypatch.setattr(_walkers, "BUDGET", budget)
+    shape, steps, moves = (size,) * ndim, 60, []
+    for run in range(3):
+        for site in range(size**ndim):
+            y = dp.initial_state((np.arange(size**ndim) == site).reshape(shape), run=run)
+            path = np.argwhere(dp.evolve(y, steps).particles)[:, 1:]
+            moves.append(((np.diff(path, axis=0) + 1) % size - 1).sum(axis=0)[::-1] * [1, -1, 1][:ndim])
+    expected = np.transpose(moves) @ np.array(moves) / len(moves) / (2 * steps)
+    assert dp.diffusion_coefficient(ndim, steps=steps, size=size, runs=3).tensor == pytest.approx(expected)
