@@ -99,10 +99,15 @@ def show_cell(page: Page, source: str) -> None:
     )
 
 
+def active_output(page: Page) -> Locator:
+    notebook = page.evaluate("jupyterapp.shell.currentWidget.id")
+    return page.locator(f'[id="{notebook}"] .jp-Cell.jp-mod-active .jp-OutputArea')
+
+
 def panel(page: Page, name: str) -> Locator:
     """The live panel that `dp.widgets.<name>` made in the current notebook."""
     show_cell(page, f"widgets.{name}(")
-    found = page.locator(".jp-NotebookPanel:visible .jp-Cell.jp-mod-active .jp-OutputArea")
+    found = active_output(page)
     found.locator("img.widget-image").wait_for()
     page.wait_for_timeout(500)
     found.scroll_into_view_if_needed()

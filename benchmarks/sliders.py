@@ -29,8 +29,8 @@ def playback(page: Page, panel: Locator) -> None:
     panel.locator("img").evaluate(
         "image => { window.shown = []; image.onload = () => shown.push(performance.now()) }"
     )
-    panel.locator(".widget-play button").first.click()
-    panel.get_by_text("k = 4000,").wait_for()
+    panel.get_by_role("button", name="Play").click()
+    page.wait_for_function("shown.length && performance.now() - shown.at(-1) > 1000", polling=500)
     shown = page.evaluate("shown")
     print(f"  playback: {1000 * (len(shown) - 1) / (shown[-1] - shown[0]):.0f} frames a second", flush=True)
 
@@ -63,6 +63,9 @@ def main() -> None:
         for notebook, name, label, sliders, menus in CASES:
             browser.run_notebook(page, f"{notebook}.ipynb")
             panel = browser.panel(page, name)
+            if name == "letters":  # At frame 0 the seed does not show.
+                browser.control(panel, "frame").locator(".noUi-handle").press("PageUp")
+                page.wait_for_timeout(500)
             if sys.argv[1:]:
                 page.screenshot(path=Path(sys.argv[1], f"{name}.png"))
             print(f"{name}\n  near the defaults: {lag(panel, label, (0.55, 0.7))}", flush=True)

@@ -29,7 +29,6 @@ class Panel(w.HBox):
             format="png", layout={"width": "100%", "height": "100%", "object_fit": "contain"}
         )
         self.caption = w.HTML(layout={"width": "300px"})
-        self.links: list[Any] = []
         for control in controls.values():
             control.layout.width = "300px"
             if hasattr(control.style, "description_width"):
@@ -54,12 +53,10 @@ class Panel(w.HBox):
         except Exception as error:  # Raised from a callback, it would reach only a log that nobody reads.
             self.error, words = error, f"No picture: {error}"
         self.picture.layout.visibility = "hidden" if self.error else "visible"
-        style = "line-height: 1.4; margin-top: 1em; overflow-wrap: anywhere"
+        style = "line-height: 1.4; margin-top: 1em; overflow-wrap: anywhere; white-space: pre-line"
         self.caption.value = f'<div role="status" style="{style}">{html.escape(words)}</div>'
 
     def _dispose(self) -> None:
-        for link in self.links:
-            link.close()
         _close(self)
 
     def __repr__(self) -> str:

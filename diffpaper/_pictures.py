@@ -1,5 +1,6 @@
 """The colours of the states, and lattices as bare pictures."""
 
+import io
 from typing import Any, Literal
 
 import numpy as np
@@ -39,3 +40,10 @@ def picture(y: NDArray[np.uint8], colours: Colours, size: int) -> Image.Image:
     zoom = max(1, size // max(image.size))
     height = max(zoom, 32) if y.ndim == 1 else zoom * image.height
     return image.resize((zoom * image.width, height), Image.Resampling.NEAREST)
+
+
+def png(y: NDArray[np.uint8], colours: Colours, size: int) -> bytes:
+    """`picture`, encoded quickly enough for playback."""
+    file = io.BytesIO()
+    picture(y, colours, size).save(file, "PNG", compress_level=1)
+    return file.getvalue()

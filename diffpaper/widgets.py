@@ -1,6 +1,5 @@
 """The notebooks' live controls. Each function returns a panel for Jupyter to display."""
 
-import io
 import tempfile
 from collections.abc import Callable
 from functools import lru_cache
@@ -20,13 +19,13 @@ from ._gap import gaps
 from ._lettering import lettering
 from ._panel import HEIGHT, WIDTH, Panel, choice, slider, steps
 from ._patterns import ca_letters, load_pattern
-from ._pictures import Colours, picture
+from ._pictures import Colours, png
+from ._player import Player
 from ._walkers import diffusion_coefficient
 
 __all__ = ["bar", "block", "drivers", "letters", "patterns", "play", "upload"]
 
 _Drawing = tuple[bytes, str]
-_TWO_COLOURS = {"particles only": "particles"}
 
 
 def _figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
@@ -93,7 +92,7 @@ def patterns() -> Panel:
         start=choice("start", {"scattered particles": "random", "a block": "block", "no particles": "none"}),
         density=slider("density", 0.3, 0, 1, 0.05),
         seed=slider("seed", 0, 0, 99),
-        colours=choice("colours", {"all four states": "states", **_TWO_COLOURS}),
+        colours=choice("colours", {"all four states": "states", "particles only": "particles"}),
         follow=w.Checkbox(description="follow one particle"),
     )
 
@@ -170,39 +169,14 @@ def drivers() -> Panel:
             diffusion_coefficient(steps=k, driver=driver, size=4099, runs=8, progress=False)
             for k in (100, 1000)
         )
-        return plot._png(figure), f"On a large ring, {early} at k = 100 and {late} at k = 1000."
+        return plot._png(figure), f"On a large ring:\n{early} at k = 100\n{late} at k = 1000"
 
     return Panel("drivers", draw, driver=slider("driver", 30, 0, 255), length=slider("length", 101, 10, 200))
 
 
-def _png(y: NDArray[np.uint8], colours: Colours) -> bytes:
-    """A frame without matplotlib, which is too slow for playback."""
-    file = io.BytesIO()
-    picture(y, colours, HEIGHT).save(file, "PNG", compress_level=1)
-    return file.getvalue()
-
-
-def _player(name: str, frames: int, simulate: Callable[..., tuple[Orbit, str]], **controls: Any) -> Panel:
-    simulate = lru_cache(1)(simulate)
-
-    def draw(frame: int, colours: Colours, **settings: Any) -> _Drawing:
-        orbit, note = simulate(**settings)
-        y = orbit.states[frame]
-        return _png(
-            y, colours
-        ), f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}"
-
-    # The browser holds back a widget's changes until the kernel has dealt with the last, so none queue.
-    scrub, button = w.IntSlider(max=frames - 1, description="frame"), w.Play(max=frames - 1, interval=35)
-    colours = choice("colours", {**_TWO_COLOURS, "all states": "states"})
-    panel = Panel(name, draw, [button], frame=scrub, colours=colours, **controls)
-    panel.links.append(w.jslink((button, "value"), (scrub, "value")))
-    return panel
-
-
 def play(orbit: Orbit) -> Panel:
     """Play, pause and scrub through any orbit."""
-    return _player("play", len(orbit.times), lambda: (orbit, ""))
+    return Player("play", len(orbit.times), lambda: (orbit, ""))
 
 
 def letters() -> Panel:
@@ -213,7 +187,7 @@ def letters() -> Panel:
         particles, note = (ca_letters(size=size), "") if text == "CA" else lettering(text, size)
         return evolve(initial_state(particles, seed=seed), last, every=every, progress=False), note
 
-    return _player(
+    return Player(
         "letters",
         last // every + 1,
         simulate,
@@ -256,8 +230,8 @@ class _Upload(Panel):
             if max(particles.shape) > size and particles.ndim < 3:
                 particles = load_pattern(path, invert=invert, size=size)
         self._particles, shape = particles, "×".join(map(str, particles.shape))
-        return _png(
-            initial_state(particles), "particles"
+        return png(
+            initial_state(particles), "particles", HEIGHT
         ), f"{self.name}: {particles.sum()} particles on {shape} sites."
 
 

@@ -58,7 +58,13 @@ def test_typing_playing_and_running_again(page):
     panel.locator("input[type=text]").fill("<b>$扩$")
     expect(panel.get_by_role("status")).to_contain_text("The font has no 扩")
     assert panel.locator("img").screenshot() != before
-    panel.locator(".widget-play button").first.click()
+    panel.get_by_role("button", name="Play").click()
+    panel.get_by_role("button", name="Pause").click()
+    expect(panel.get_by_role("button", name="Play")).to_be_visible()
+    paused = panel.get_by_role("status").inner_text()
+    page.wait_for_timeout(500)
+    assert panel.get_by_role("status").inner_text() == paused and "k = 4000" not in paused
+    panel.get_by_role("button", name="Play").click()
     expect(panel.get_by_role("status")).to_contain_text("k = 4000")
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-cell') }")
     expect(panel.get_by_role("status")).to_contain_text("k = 0")
@@ -82,3 +88,26 @@ def test_an_upload_goes_through_the_whole_notebook(page, folder, name, content):
     browser.control(player, "frame").locator(".noUi-handle").press("ArrowRight")
     expect(player.get_by_role("status")).to_contain_text("k = 20,")
     assert_no_error(page, player)
+
+
+def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
+    def start(source):
+        page.evaluate(
+            """source => {
+                jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source);
+                jupyterapp.commands.execute('notebook:run-cell');
+            }""",
+            source,
+        )
+
+    browser.run_notebook(page, "00_start.ipynb")
+    browser.show_cell(page, "dp.evolve")
+    output = browser.active_output(page)
+    start("dp.ensemble([0, 1, 0], [10**14])")
+    expect(output.locator(".widget-hprogress")).to_be_visible()
+    page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
+    expect(output).to_contain_text("KeyboardInterrupt")
+    start(
+        "import threading; print(dp.ensemble([0, 1, 0], [0]).counts, 'diffpaper' in str(threading.enumerate()))"
+    )
+    expect(output).to_contain_text("[[ 0 10000 0]] False")

@@ -1,0 +1,199 @@
+"""The kernels beside their peers, on the same work and in one run, and how they scale."""
+
+import importlib.util
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import peers
+
+import diffpaper as dp
+
+Work = tuple[Callable[[], Any], float]  # What to call, and the site updates that it does.
+
+ONE, TWO = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+ROUNDS = 7
+
+
+def race(title: str, entries: dict[str, Work | None], memory: bool = False) -> dict[str, float]:
+    """Each entry's best rate. They take turns, so that a busy moment on the machine hits all alike."""
+    present = {name: work for name, work in entries.items() if work}
+    seconds: dict[str, list[float]] = {name: [] for name in present}
+    for _ in range(ROUNDS):
+        for name, (call, _) in present.items():
+            start = time.perf_counter()
+            call()
+            seconds[name].append(time.perf_counter() - start)
+    rates = {name: updates / min(seconds[name]) for name, (_, updates) in present.items()}
+    print(f"\n{title}")
+    for name, work in entries.items():
+        if work is None:
+            print(f"  {name:36} missing")
+            continue
+        peak = f"{peak_megabytes(work[0]):8.2f} MB" if memory else ""
+        print(
+            f"  {name:36}{rates[name] / 1e9:10.4f} ×10⁹ updates/s {min(seconds[name]):8.3f} s{peak}",
+            flush=True,
+        )
+    return rates
+
+
+def peak_megabytes(call: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def target(rates: dict[str, float], ours: str, theirs: str, at_least: float) -> None:
+    if theirs in rates:
+        ratio = rates[ours] / rates[theirs]
+        print(
+            f"  {ours} / {theirs}: {ratio:,.2f}, target {at_least}: {'met' if ratio >= at_least else 'MISSED'}"
+        )
+
+
+def bar(length: int = 100, runs: int = 10_000, steps: int = 100_000, pool: ThreadPoolExecutor = ONE) -> Work:
+    options: dict[str, Any] = {"runs": runs, "sources": 0, "sinks": -1, "executor": pool, "progress": False}
+    return lambda: dp.ensemble(np.zeros(length), [steps], **options).counts[0], length * runs * steps
+
+
+def plane(size: int = 250, runs: int = 128, steps: int = 1000) -> Work:
+    call = partial(dp.ensemble, dp.ca_letters(size=size), [steps], runs=runs, executor=ONE, progress=False)
+    return lambda: call().counts[0], size**2 * runs * steps
+
+
+def orbit(size: int = 250, steps: int = 10_000, every: int = 10**9) -> Work:
+    call = partial(dp.evolve, dp.initial_state(dp.ca_letters(size=size)), steps, every=every, progress=False)
+    return lambda: call().states[-1], size**2 * steps
+
+
+def checked(peer: Callable[[], Any], ours: Work) -> Work:
+    """A peer's job, once it has given the same result as ours on the same work."""
+    result = peer()
+    np.testing.assert_array_equal(
+        dp.golly.read_rle(result) if isinstance(result, Path) else result, ours[0]()
+    )
+    return peer, ours[1]
+
+
+def figure_3(folder: Path) -> None:
+    starts = np.array([dp.initial_state(np.arange(100) == 0, run=run) for run in range(10_000)])
+
+    def shorter(peer: Callable[..., Any], runs: int, steps: int) -> Work:
+        return checked(partial(peer, starts[:runs], steps), bar(runs=runs, steps=steps))
+
+    has_cellpylib = importlib.util.find_spec("cellpylib")
+    entries = {
+        "ensemble": bar(),
+        "ensemble, 2 threads": bar(pool=TWO),
+        "C": checked(peers.c_bar(starts, 100_000, folder), bar()) if shutil.which("cc") else None,
+        "numba look-up": shorter(peers.numba_bar, 30, 100_000),
+        "NumPy look-up": shorter(peers.numpy_bar, 10_000, 100),
+        "CellPyLib": shorter(peers.cellpylib_bar, 1, 3000) if has_cellpylib else None,
+    }
+    rates = race("Figure 3's job, on one thread", entries)
+    target(rates, "ensemble", "C", 0.85)
+    target(rates, "ensemble", "numba look-up", 200)
+    target(rates, "ensemble, 2 threads", "ensemble", 1.7)
+
+
+def figure_5(folder: Path) -> None:
+    y = dp.initial_state(dp.ca_letters())
+    checked(lambda: peers.numba_torus(y, 1000) >> 2, plane(runs=1))
+    entries = {
+        "evolve": orbit(),
+        "evolve, every frame kept": orbit(steps=1000, every=1),
+        "ensemble": plane(),
+        "numba look-up": checked(partial(peers.numba_torus, y, 3000), orbit(steps=3000)),
+        "bgolly": checked(peers.bgolly_torus(y, 100, folder), orbit(steps=100))
+        if shutil.which("bgolly")
+        else None,
+    }
+    rates = race("250×250, on one thread", entries)
+    target(rates, "evolve", "numba look-up", 15)
+    target(rates, "evolve", "bgolly", 1000)
+    target(rates, "ensemble", "numba look-up", 20)
+
+
+def scaling() -> None:
+    cases: dict[str, dict[str, Work | None]] = {
+        "the bar": {
+            "usual": bar(),
+            "sites": bar(length=1000),
+            "runs": bar(runs=10**5),
+            "steps": bar(steps=10**6),
+        },
+        "a 2D orbit": {"usual": orbit(), "sites": orbit(size=790), "steps": orbit(steps=10**5)},
+        "a 2D ensemble": {
+            "usual": plane(),
+            "sites": plane(790),
+            "runs": plane(runs=1280),
+            "steps": plane(steps=10**4),
+        },
+    }
+    for title, entries in cases.items():
+        rates = race(f"Ten times as many, for {title}", entries, memory=True)
+        for name in list(entries)[1:]:
+            target(rates, name, "usual", 0.5)
+    for runs in (10**4, 10**9):
+        print(
+            f"  {runs:,} runs of 100 sites and 10 steps: {peak_megabytes(bar(100, runs, 10, TWO)[0]):.2f} MB"
+        )
+
+
+def interruptions() -> None:
+    print("\nFrom Ctrl-C to the prompt")
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    calls: dict[str, Callable[[], Any]] = {
+        "ensemble": partial(dp.ensemble, np.ones(100), [1e12]),
+        "ensemble, 790×790": partial(dp.ensemble, np.ones((790, 790)), [1e12]),
+        "evolve": orbit(steps=10**12, every=10**12)[0],
+        "diffusion_coefficient(3)": partial(dp.diffusion_coefficient, 3, steps=10**12),
+    }
+    dp.diffusion_coefficient(steps=1)
+    for name, call in calls.items():
+        threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+        start = time.perf_counter() + 1
+        try:
+            call()
+        except KeyboardInterrupt:
+            print(f"  {name:36}{time.perf_counter() - start:10.2f} s")
+
+
+def commands(folder: Path) -> None:
+    print("\ndiffpaper figures")
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "numba"), "MPLCONFIGDIR": str(folder / "matplotlib")}
+    for name, at_most in [("first, compiling", 40), ("compiled", 20)]:
+        start = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "diffpaper", "figures"],
+            cwd=folder,
+            env=env,
+            check=True,
+            capture_output=True,
+        )
+        seconds = time.perf_counter() - start
+        print(f"  {name:36}{seconds:10.1f} s, target {at_most}: {'met' if seconds < at_most else 'MISSED'}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        figure_3(Path(scratch))
+        figure_5(Path(scratch))
+        scaling()
+        interruptions()
+        commands(Path(scratch))

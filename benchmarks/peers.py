@@ -1,0 +1,121 @@
+"""Other ways to run the same rule. A `*_bar` takes states `[run, site]` and counts the particles at the end."""
+
+import ctypes
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+import diffpaper as dp
+
+States = NDArray[np.uint8]
+TABLE_1D, TABLE_2D = dp.rule_table(1).ravel(), dp.rule_table(2).ravel()
+
+
+def numpy_bar(y: States, steps: int) -> NDArray[Any]:
+    for _ in range(steps):
+        y = TABLE_1D.take(16 * np.roll(y, 1, axis=1) + 4 * y + np.roll(y, -1, axis=1))
+        y[:, 0] |= 2
+        y[:, -1] &= 1
+    return (y >> 1).sum(axis=0)
+
+
+@njit
+def numba_bar(starts: States, steps: int) -> NDArray[Any]:
+    length = starts.shape[1]
+    counts, y, new = (
+        np.zeros(length, np.int64),
+        np.zeros(length + 2, np.uint8),
+        np.zeros(length + 2, np.uint8),
+    )
+    for start in starts:
+        y[1:-1] = start
+        for _ in range(steps):
+            y[0], y[-1] = y[-2], y[1]
+            for i in range(length):
+                new[i + 1] = TABLE_1D[16 * y[i] + 4 * y[i + 1] + y[i + 2]]
+            new[1] |= 2
+            new[-2] &= 1
+            y, new = new, y
+        counts += y[1:-1] >> 1
+    return counts
+
+
+def cellpylib_bar(starts: States, steps: int) -> NDArray[Any]:
+    import cellpylib
+
+    # Its memo does not know the site, so the two ends carry marks: 4 for the source and 8 for the sink.
+    def rule(cells: NDArray[Any], *_: int) -> int:
+        left, centre, right = cells & 3
+        y, mark = int(TABLE_1D[16 * left + 4 * centre + right]), int(cells[1] & 12)
+        return mark | (y | 2 if mark == 4 else y & 1 if mark == 8 else y)
+
+    marked = starts.astype(int) + [4, *[0] * (starts.shape[1] - 2), 8]
+    return np.sum(
+        [cellpylib.evolve(y[None], steps + 1, rule, memoize=True)[-1] >> 1 & 1 for y in marked], axis=0
+    )
+
+
+def c_bar(starts: States, steps: int, folder: Path) -> Callable[[], NDArray[Any]]:
+    """Compile, and pack the runs. Neither is timed."""
+    source, library = Path(__file__).with_name("bar.c"), folder / "bar.so"
+    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", library], check=True)
+    bar, (runs, length) = ctypes.CDLL(str(library)).bar, starts.shape
+    bar.argtypes = [ctypes.c_void_p, *[ctypes.c_long] * 3]
+    tiles = np.pad(starts, ((0, -runs % 512), (0, 0))).reshape(-1, 512, length).transpose(0, 2, 1)
+    packed = np.packbits(np.stack([tiles >> 1, tiles & 1], axis=1), axis=-1)
+
+    def run() -> NDArray[Any]:
+        data = packed.copy(order="C")
+        bar(data.ctypes.data, len(data), length, steps)
+        return np.hstack(list(np.unpackbits(data[:, 0], axis=-1)))[:, :runs].sum(axis=1)
+
+    return run
+
+
+@njit
+def numba_torus(start: States, steps: int) -> States:
+    rows, columns = start.shape
+    y, new = np.zeros((rows + 2, columns + 2), np.uint8), np.zeros((rows + 2, columns + 2), np.uint8)
+    y[1:-1, 1:-1] = start
+    for _ in range(steps):
+        for j in range(columns + 2):
+            y[0, j], y[-1, j] = y[-2, j], y[1, j]
+        for i in range(rows):
+            above, here, below, out = y[i], y[i + 1], y[i + 2], new[i + 1]
+            here[0], here[-1] = here[-2], here[1]
+            for j in range(columns):
+                case = 4096 * here[j + 1] + 512 * above[j + 1] + 64 * here[j + 2] + 8 * below[j + 1] + here[j]
+                out[j + 1] = TABLE_2D[case]
+        y, new = new, y
+    return y[1:-1, 1:-1]
+
+
+def bgolly_torus(start: States, steps: int, folder: Path) -> Callable[[], Path]:
+    """Write the files; only bgolly itself is timed."""
+    dp.golly.write_rule(folder / "Diffusion2D.rule")
+    dp.golly.write_rle(folder / "in.rle", start)
+    command = [
+        "bgolly",
+        "-q",
+        "-q",
+        "-a",
+        "RuleLoader",
+        "-s",
+        "./",
+        "-m",
+        str(steps),
+        "-o",
+        "out.rle",
+        "in.rle",
+    ]
+
+    def run() -> Path:
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return folder / "out.rle"
+
+    return run

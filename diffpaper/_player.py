@@ -1,0 +1,63 @@
+"""A panel that plays an orbit."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ._evolve import Orbit
+from ._panel import HEIGHT, Panel, choice
+from ._pictures import Colours, png
+
+_INTERVAL = 1 / 25  # seconds
+
+
+class Player(Panel):
+    """`simulate` takes the values of `controls`, and returns an orbit of so many `frames` and a note.
+
+    The kernel sends the frames unasked. With ipywidgets' own `Play`, each would wait for a round trip to the
+    server, and JupyterLab would spend more time on showing the kernel busy than on showing the frame.
+    """
+
+    def __init__(
+        self, name: str, frames: int, simulate: Callable[..., tuple[Orbit, str]], **controls: Any
+    ) -> None:
+        self._simulate = lru_cache(1)(simulate)
+        self._task: asyncio.Task[None] | None = None
+        self._button = w.ToggleButton(description="Play", icon="play")
+        self._button.observe(self._toggle, "value")
+        # It reports during a drag, but the browser sends no value until the last is dealt with: none queue.
+        frame = w.IntSlider(max=frames - 1, description="frame")
+        colours = choice("colours", {"particles only": "particles", "all states": "states"})
+        super().__init__(name, self._frame, [self._button], frame=frame, colours=colours, **controls)
+
+    def _frame(self, frame: int, colours: Colours, **settings: Any) -> tuple[bytes, str]:
+        orbit, note = self._simulate(**settings)
+        y = orbit.states[frame]
+        words = f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}"
+        return png(y, colours, HEIGHT), words
+
+    def _toggle(self, change: Any) -> None:
+        self._button.description, self._button.icon = ("Pause", "pause") if change.new else ("Play", "play")
+        if change.new and (self._task is None or self._task.done()):
+            self._task = asyncio.get_running_loop().create_task(self._play())
+
+    async def _play(self) -> None:
+        frame = self.controls["frame"]
+        if frame.value == frame.max:
+            frame.value = 0
+        while self._button.value and frame.value < frame.max:
+            due = time.monotonic() + _INTERVAL
+            frame.value += 1
+            await asyncio.sleep(
+                max(due - time.monotonic(), _INTERVAL / 4)
+            )  # Always leave time to hear Pause.
+        self._button.value = False
+
+    def _dispose(self) -> None:
+        self._button.value = False
+        super()._dispose()
