@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._jit import inline, kernel, never_inline
-from ._layout import LABELS, STRIPS, WORD, Layout, planes_at
+from ._layout import LABELS, PAIR, STRIPS, Cells, Layout, planes_at
 
 
 @inline
@@ -40,11 +40,11 @@ def add_low_bits(states: NDArray[np.uint8], ndim: int, seed: np.uint64, run: int
 
 
 @kernel
-def toss(cells: NDArray[np.uint8], layout: Layout, seed: np.uint64, run: int, time: int) -> None:
+def toss(cells: Cells, layout: Layout, seed: np.uint64, run: int, time: int) -> None:
     """Fill X, Y and Z with the coins of `time`, for the runs from `run` on."""
     never_inline()
     columns, strip = layout.columns, layout.columns * len(layout.rows)
-    words, labels, lanes = cells.view(np.uint64), cells.view(np.uint32), layout.width // WORD
+    pairs, labels, words = cells.view(np.uint16), cells.view(np.uint32), cells.view(np.uint64)
     for axis in range(layout.ndim):
         for row, offset in enumerate(layout.rows):
             at, first = planes_at(layout, time) + (axis + 1) * layout.plane + offset, row * columns
@@ -60,7 +60,11 @@ def toss(cells: NDArray[np.uint8], layout: Layout, seed: np.uint64, run: int, ti
             elif layout.width == LABELS:
                 for i in range(columns):
                     labels[np.uintp(at // LABELS + i)] = -_coin(stream, first + i, run)
-            for lane in range(lanes):
-                stream = _stream(seed, run + 64 * lane, time, axis)
+            elif layout.width == PAIR:
                 for i in range(columns):
-                    words[np.uintp(at // WORD + lane + i * lanes)] = _splitmix(stream, first + i)
+                    pairs[np.uintp(at // PAIR + i)] = _splitmix(stream, first + i) >> np.uint64(run & 63)
+            else:
+                for lane in range(8):
+                    stream = _stream(seed, run + 64 * lane, time, axis)
+                    for i in range(columns):
+                        words[np.uintp(at // 8 + 8 * i + lane)] = _splitmix(stream, first + i)

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from . import _checks
 from ._jobs import BUDGET, cpu_count, run_jobs
 from ._kernels import COINS
-from ._layout import WORD, Layout, allocate, footprint, lay_out
+from ._layout import PAIR, Layout, allocate, footprint, lay_out
 from ._progress import progress_bar
 from ._readout import tally
 from ._vector import BYTES
 
-_CACHE = 2**20  # A tile larger than this holds 64 runs and not 512, to stay near the processor.
+_CACHE = 2**22  # A tile larger than this holds 16 runs and not 512, to stay near the processor.
 _COUNTS = 2**20  # The counts that one job may return, unless a single frame has more.
 
 
@@ -115,7 +115,7 @@ def ensemble(
             f"got {reprlib.repr(executor)}"
         )
     pins = _checks.pins(start.shape, sources, sinks)
-    width = BYTES if runs > 64 and footprint(start.shape, BYTES) <= _CACHE else WORD
+    width = BYTES if footprint(start.shape, BYTES) <= _CACHE else PAIR
     size = footprint(start.shape, width)
     what = f"an ensemble of {len(times):,} times of {start.size:,} sites"
     _checks.fits(8 * len(times) * start.size + size, what, "ask for fewer `times` or a smaller lattice")

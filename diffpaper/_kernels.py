@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from ._coins import toss
 from ._jit import inline, kernel, never_inline
-from ._layout import LABELS, STRIPS, WORD, Layout, planes_at
+from ._layout import LABELS, PAIR, STRIPS, Cells, Layout, planes_at
+from ._ring import can_sweep, step_ends, sweep
 from ._vector import BYTES, Vector, copy, load, splat, store
-
-Cells = NDArray[np.uint8]
 
 COINS = -1  # The `driver` that stands for ideal coins.
 
@@ -67,21 +66,6 @@ def _step(cells: Cells, layout: Layout, ndim: int, driver: int, old: int, new: i
 
 
 @inline
-def _sweep(cells: Cells, layout: Layout, old: int, new: int) -> None:
-    """`_step` for the paper's own case, rule 30 on a ring of whole vectors: neighbours stay in registers."""
-    plane, first = layout.plane, layout.rows[0]
-    flips = _flips(cells, old + first - BYTES, old + first, plane, 0, 1)
-    left = load(cells, old + plane + first - BYTES)
-    s, x = load(cells, old + first), load(cells, old + plane + first)
-    for offset in range(first, first + layout.columns * BYTES, BYTES):
-        s_right, right = load(cells, old + offset + BYTES), load(cells, old + plane + offset + BYTES)
-        flips_right = x & ~right & (s ^ s_right)
-        store(cells, new + offset, s ^ flips ^ flips_right)
-        store(cells, new + plane + offset, _drive(30, left, x, right))
-        left, x, s, flips = x, right, s_right, flips_right
-
-
-@inline
 def _wrap_rows(cells: Cells, layout: Layout, start: int, width: int) -> None:
     length = layout.columns * width
     for offset in layout.rows:
@@ -111,8 +95,8 @@ def _wrap(cells: Cells, layout: Layout, base: int) -> None:
             _wrap_rows(cells, layout, start, STRIPS)
         elif layout.width == LABELS:
             _wrap_rows(cells, layout, start, LABELS)
-        elif layout.width == WORD:
-            _wrap_rows(cells, layout, start, WORD)
+        elif layout.width == PAIR:
+            _wrap_rows(cells, layout, start, PAIR)
         else:
             _wrap_rows(cells, layout, start, BYTES)
         for n in range(len(layout.border)):
@@ -138,17 +122,26 @@ def advance(
 ) -> None:
     """Take the lattice from time `start` to time `stop`."""
     never_inline()
-    for time in range(start, stop):
+    time, sweeps = start, can_sweep(layout, driver)
+    while sweeps and time + 2 <= stop:
+        old, halfway = planes_at(layout, time), planes_at(layout, time + 1)
+        _wrap_rows(cells, layout, old, BYTES)
+        _wrap_rows(cells, layout, old + layout.plane, BYTES)
+        step_ends(cells, layout, old, halfway)
+        _pin(cells, layout, halfway)
+        sweep(cells, layout, old, halfway)
+        _pin(cells, layout, old)
+        time += 2
+    while time < stop:
         old, new = planes_at(layout, time), planes_at(layout, time + 1)
         _wrap(cells, layout, old)
-        if layout.ndim == 1 and layout.width == BYTES and driver == 30:
-            _sweep(cells, layout, old, new)
-        elif layout.ndim == 1:
+        if layout.ndim == 1:
             _step(cells, layout, 1, driver, old, new)
         elif layout.ndim == 2:
             _step(cells, layout, 2, driver, old, new)
         else:
             _step(cells, layout, 3, driver, old, new)
         _pin(cells, layout, new)
+        time += 1
         if driver == COINS:
-            toss(cells, layout, seed, run, time + 1)
+            toss(cells, layout, seed, run, time)

@@ -8,7 +8,7 @@ The rule is bitwise, so the width of a site is free, and its bits can be put to 
 
     STRIPS         one run, cut along its first axis into eight strips, one per bit
     LABELS         one run; s is a walker's number, and X, Y and Z fill all their bits alike
-    WORD, BYTES    one run per bit
+    PAIR, BYTES    one run per bit
 """
 
 import math
@@ -20,7 +20,9 @@ from numpy.typing import NDArray
 from ._jit import inline
 from ._vector import BYTES
 
-STRIPS, LABELS, WORD = 1, 4, 8
+STRIPS, PAIR, LABELS = 1, 2, 4
+
+Cells = NDArray[np.uint8]  # Both sets of planes.
 
 
 class Layout(NamedTuple):
@@ -109,7 +111,7 @@ def footprint(lattice: tuple[int, ...], width: int) -> int:
     return 2 * (len(lattice) + 1) * _plane(lattice, width)
 
 
-def allocate(layout: Layout) -> NDArray[np.uint8]:
+def allocate(layout: Layout) -> Cells:
     """Both sets of planes, zeroed and aligned to a vector."""
     size = 2 * (layout.ndim + 1) * layout.plane
     memory = np.zeros(size + BYTES, np.uint8)
@@ -122,7 +124,7 @@ def planes_at(layout: Layout, time: int) -> int:
     return (time & 1) * (layout.ndim + 1) * layout.plane
 
 
-def fill(cells: NDArray[np.uint8], y: NDArray[np.uint8]) -> None:
+def fill(cells: Cells, y: NDArray[np.uint8]) -> None:
     """Put the states `y` into the planes of time 0, as `STRIPS`."""
     shape, padded = _shapes(y.shape, STRIPS)
     planes = cells.reshape(2, y.ndim + 1, -1)[0, :, BYTES:-BYTES]

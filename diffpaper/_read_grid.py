@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-_BIT = re.compile(r"(?:\+?(1)|[+-]?0)(?:[.,]0*)?(?:e[+-]?0+)?|(true)|false", re.IGNORECASE)
+_BIT = re.compile(r"(\+?1(?:[.,]0*)?(?:e[+-]?0+)?|true)|[+-]?0(?:[.,]0*)?(?:e[+-]?\d+)?|false", re.IGNORECASE)
 _NUMBER = re.compile(
-    r"[+-]?(?:\d[\d.,]*(?:e[+-]?\d+)?|nan|inf)|n/?a|null|none|#(?:n/a|\S+[!?])", re.IGNORECASE
+    r"[+-]?(?:\d[\d.,．]*(?:e[+-]?\d+)?|nan|inf)|n/?a|null|none|#(?:n/a|\S+[!?])", re.IGNORECASE
 )
 _COMMENT = re.compile(r"\s*#(\s|$)")
 
@@ -65,6 +65,8 @@ def _is_column_numbers(cells: list[str]) -> bool:
 
 def _is_damaged_row(cells: list[str], width: int, unseparated: bool) -> bool:
     """Whether a line above the grid looks so like a row that to skip it might be to lose one."""
+    if width == 1:
+        return len(cells) <= 2 and any(_bit(word) is not None for word in " ".join(cells).split())
     parts = list("".join(cells)) if unseparated else cells
     bits = sum(_bit(part) is not None for part in parts)
     return 2 * bits > len(parts) or (
@@ -82,6 +84,8 @@ def _rows(lines: list[str]) -> list[_Row]:
         except csv.Error:
             raise ValueError(f"line {number}: its quotes do not match") from None
     first = next((n for n, (_, c) in enumerate(rows) if _is_values(c) and not _is_column_numbers(c)), None)
+    if first is None:  # No row is clean, so take one that will show why.
+        first = next((n for n, row in enumerate(rows) if any(_bit(c) is not None for c in row.cells)), None)
     if first is None:
         found = f"; line {rows[-1].line} is {lines[rows[-1].line - 1][:40]!r}" if rows else ""
         raise ValueError(f"found no row of 0s and 1s{found}")
@@ -93,6 +97,9 @@ def _rows(lines: list[str]) -> list[_Row]:
         if not _is_column_numbers(row.cells) and _is_damaged_row(row.cells, width, unseparated):
             above, body = rows[:n], rows[n:]  # It will be reported with its stray value.
             break
+    if width == 1 and '""' in lines:  # In a single column, that is an empty cell and not a blank line.
+        line = lines.index('""') + 1
+        raise ValueError(f"line {line}: the value is empty, not 0 or 1")
     if unseparated:
         return [_Row(line, list(cells[0]) if len(cells) == 1 else cells) for line, cells in body]
     margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in body)

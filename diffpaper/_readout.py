@@ -1,13 +1,15 @@
 """Run the rule and read it out: one run's states, many runs' counts, or walkers' displacements."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ._coins import toss
 from ._jit import inline, kernel
-from ._kernels import Cells, advance
-from ._layout import LABELS, WORD, Layout, planes_at
-from ._vector import BYTES, load, move_bit, store
+from ._kernels import advance
+from ._layout import LABELS, PAIR, Cells, Layout, planes_at
+from ._vector import BYTES, load, move_bit, splat, store
 
 
 @kernel
@@ -50,6 +52,18 @@ def _ones(word: np.uint64) -> np.uint64:
     return count
 
 
+@inline
+def _count(words: NDArray[Any], layout: Layout, time: int, runs: int, counts: NDArray[np.uint32]) -> None:
+    """Add to `counts` the particles of the tile's first `runs` runs."""
+    size, lanes, columns = words.itemsize, layout.width // words.itemsize, layout.columns
+    for lane in range(min(lanes, -(-runs // (8 * size)))):
+        wanted = ~np.uint64(0) >> np.uint64(64 - min(64, runs - 8 * size * lane))
+        for row, offset in enumerate(layout.rows):
+            at = (planes_at(layout, time) + offset) // size + lane
+            for i in range(columns):
+                counts[np.uintp(row * columns + i)] += _ones(words[np.uintp(at + i * lanes)] & wanted)
+
+
 @kernel
 def tally(
     cells: Cells,
@@ -66,25 +80,22 @@ def tally(
 
     A span from 0 starts from flat `particles`, a tile of runs at a time. A later one resumes one tile.
     """
-    words, lanes, columns = cells.view(np.uint64), layout.width // WORD, layout.columns
-    full = ~np.uint64(0)
-    for run in range(runs[0], runs[1], 64 * lanes):
+    width, columns = layout.width, layout.columns
+    for run in range(runs[0], runs[1], 8 * width):
         time = span[0]
         if time == 0:
-            toss(cells, layout, seed, run, time)
+            # A store may overshoot its site: the next one mends that, and the last ends in the border.
             for row, offset in enumerate(layout.rows):
                 for i in range(columns):
-                    for lane in range(lanes):
-                        words[offset // WORD + i * lanes + lane] = full * particles[row * columns + i]
+                    store(cells, offset + i * width, splat(particles[row * columns + i]))
+            toss(cells, layout, seed, run, time)
         for frame, stop in enumerate(times):
             advance(cells, layout, driver, seed, run, time, stop)
             time = stop
-            for lane in range(min(lanes, (runs[1] - run + 63) // 64)):
-                wanted = full >> np.uint64(max(0, run + 64 * (lane + 1) - runs[1]))
-                for row, offset in enumerate(layout.rows):
-                    at = (planes_at(layout, time) + offset) // WORD + lane
-                    for i in range(columns):
-                        counts[frame, row * columns + i] += _ones(words[at + i * lanes] & wanted)
+            if width == PAIR:
+                _count(cells.view(np.uint16), layout, time, runs[1] - run, counts[frame])
+            else:
+                _count(cells.view(np.uint64), layout, time, runs[1] - run, counts[frame])
         advance(cells, layout, driver, seed, run, time, span[1])
 
 

@@ -36,6 +36,14 @@ def test_any_run_can_be_replayed(shape, driver):
         assert (dp.ensemble(p, [0, 9], runs=runs, **options).counts == np.sum(replays[:runs], axis=0)).all()
 
 
+@pytest.mark.parametrize("length", [3, 4, 30])
+@pytest.mark.parametrize("pins", [{"sinks": 0}, {"sources": -1}, {"sources": 1, "sinks": -1}])
+def test_pins_at_the_ends_and_inside(length, pins):
+    p, masks = pattern((length,)), {name: np.arange(length) == site % length for name, site in pins.items()}
+    expected = sum(plain_orbit(dp.initial_state(p, run=run), 11, **masks)[[1, 11]] // 2 for run in range(100))
+    assert (dp.ensemble(p, [1, 11], runs=100, **pins).counts == expected).all()
+
+
 def bar(**options):
     return dp.ensemble(np.zeros(40), [300, 5, 0, 100], runs=3000, sources=0, sinks=-1, **options).counts
 
