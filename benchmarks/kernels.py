@@ -61,9 +61,8 @@ def peak_megabytes(call: Callable[[], Any]) -> float:
 def target(rates: dict[str, float], ours: str, theirs: str, at_least: float) -> None:
     if theirs in rates:
         ratio = rates[ours] / rates[theirs]
-        print(
-            f"  {ours} / {theirs}: {ratio:,.2f}, target {at_least}: {'met' if ratio >= at_least else 'MISSED'}"
-        )
+        verdict = "met" if ratio >= at_least else "MISSED"
+        print(f"  {ours} / {theirs}: {ratio:,.2f}, target {at_least}: {verdict}")
 
 
 def bar(length: int = 100, runs: int = 10_000, steps: int = 100_000, pool: ThreadPoolExecutor = ONE) -> Work:

@@ -1,4 +1,4 @@
-"""Other ways to run the same rule. A `*_bar` takes states `[run, site]` and counts the particles at the end."""
+"""Other ways to run the same rule. A `*_bar` takes states `[run, site]` and gives the final counts."""
 
 import ctypes
 import subprocess

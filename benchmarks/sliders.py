@@ -35,6 +35,23 @@ def playback(page: Page, panel: Locator) -> None:
     print(f"  playback: {1000 * (len(shown) - 1) / (shown[-1] - shown[0]):.0f} frames a second", flush=True)
 
 
+def scrubbing(page: Page, panel: Locator) -> None:
+    """Sweep the frame slider, which reports during the drag, and see how long the pictures go on arriving."""
+    handle = browser.control(panel, "frame").locator(".noUi-handle")
+    handle.hover()
+    box = handle.bounding_box()
+    assert box is not None
+    page.mouse.down()
+    for shift in (-120, 0, -120, -60):
+        page.mouse.move(box["x"] + shift, box["y"], steps=40)
+    page.mouse.up()
+    released = page.evaluate("performance.now()")
+    page.wait_for_timeout(2000)
+    print(
+        f"  scrub: last frame {max(0, page.evaluate('shown.at(-1)') - released) / 1000:.2f} s after release"
+    )
+
+
 def kernel_megabytes() -> float:
     kernels = [p for p in psutil.Process().children(recursive=True) if "ipykernel_launcher" in p.cmdline()]
     return max(kernels, key=psutil.Process.create_time).memory_info().rss / 1e6
@@ -71,6 +88,7 @@ def main() -> None:
             print(f"{name}\n  near the defaults: {lag(panel, label, (0.55, 0.7))}", flush=True)
             if name == "letters":
                 playback(page, panel)
+                scrubbing(page, panel)
             for other in sliders:
                 browser.drag(panel, other, 1.1)
             for other, option in menus.items():

@@ -120,7 +120,7 @@ def _golly(args: argparse.Namespace) -> None:
         raise ValueError(f"Golly needs a 2D pattern, but {args.pattern} is {particles.ndim}D")
     golly.write_rle(pattern, initial_state(particles, seed=args.seed))
     golly.write_rule(rule)
-    print(f"In Golly, open {rule} once to install the rule, then open {pattern}")
+    print(f"Copy {rule} to Golly's rules folder (see its Preferences > Control), then open {pattern}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -97,8 +97,9 @@ def _rows(lines: list[str]) -> list[_Row]:
         if not _is_column_numbers(row.cells) and _is_damaged_row(row.cells, width, unseparated):
             above, body = rows[:n], rows[n:]  # It will be reported with its stray value.
             break
-    if width == 1 and '""' in lines:  # In a single column, that is an empty cell and not a blank line.
-        line = lines.index('""') + 1
+    top = above[-1].line if above else 0
+    if width == 1 and '""' in lines[top:]:  # In a single column, that is an empty cell and not a blank line.
+        line = lines.index('""', top) + 1
         raise ValueError(f"line {line}: the value is empty, not 0 or 1")
     if unseparated:
         return [_Row(line, list(cells[0]) if len(cells) == 1 else cells) for line, cells in body]

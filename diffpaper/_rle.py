@@ -118,7 +118,7 @@ def decode(lines: list[str]) -> Pattern:
                 f"{grid[1]}×{grid[0]} grid and no '#CXRLE Pos=' line; "
                 "in Golly, tick File > Save Extended RLE and save it again"
             )
-        else:  # Golly centres such a pattern.
+        else:  # Golly centres such a pattern when it loads one.
             top, left = grid[0] // 2 - box[0] // 2, grid[1] // 2 - box[1] // 2
         if min(top, left) < 0 or top + height > grid[0] or left + width > grid[1]:
             raise ValueError(f"the pattern reaches outside its {grid[1]}×{grid[0]} grid")

@@ -107,7 +107,5 @@ def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
     expect(output.locator(".widget-hprogress")).to_be_visible()
     page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
     expect(output).to_contain_text("KeyboardInterrupt")
-    start(
-        "import threading; print(dp.ensemble([0, 1, 0], [0]).counts, 'diffpaper' in str(threading.enumerate()))"
-    )
+    start("import threading as t; print(dp.ensemble([0, 1, 0], 0).counts, 'diffpaper' in str(t.enumerate()))")
     expect(output).to_contain_text("[[ 0 10000 0]] False")

@@ -71,7 +71,9 @@ def test_no_writable_cache(tmp_path):
     )
     (wall := package / "__pycache__").touch()
     env = {name: str(wall / "no") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
-    code = "import diffpaper as dp; print(dp._kernels.advance.stats.cache_path, dp.evolve([3, 0, 0], 1).states[1])"
+    code = (
+        "import diffpaper as d; print(d._readout.record.stats.cache_path, d.evolve([3, 0, 0], 1).states[1])"
+    )
     assert python("-c", code, env=env, cwd=tmp_path).stdout == "None [1 3 1]\n"
 
 

@@ -59,7 +59,7 @@ def test_files_and_manifest(tmp_path):
         k, site, count, runs, density, stderr = np.array(rows, float).T.reshape(
             6, *reference["counts_0"].shape
         )
-        assert (k.T == reference["times_0"]).all() and (site == np.arange(site.shape[1])).all()
+        assert (reference["times_0"] == k.T).all() and (site == np.arange(site.shape[1])).all()
         assert (count == reference["counts_0"]).all() and (density == count / runs).all()
         assert stderr == pytest.approx(np.sqrt(density * (1 - density) / runs))
         assert Image.open(out / f"fig{number}.png").width > 1000

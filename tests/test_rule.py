@@ -77,6 +77,14 @@ def test_drivers_are_wolfram_numbers():
         assert int("".join(map(str, low_bits[::-1])), 2) == driver
 
 
+def test_two_states_move_particles_one_way_at_most():
+    """Only the identity, the two shifts and the two traffic rules conserve particles."""
+    rings = np.arange(2**7)[:, None] >> np.arange(7) & 1
+    case = 4 * np.roll(rings, 1, 1) + 2 * rings + np.roll(rings, -1, 1)
+    conserving = [n for n in range(256) if ((n >> case & 1).sum(axis=1) == rings.sum(axis=1)).all()]
+    assert conserving == [170, 184, 204, 226, 240]
+
+
 def test_no_particles_is_rule_30():
     states = dp.evolve(np.arange(41) == 20, 19).states
     assert "".join(map(str, states[:, 20])) == "11011100110001011001"  # The centre column: OEIS A051023.
