@@ -4,12 +4,15 @@ The picture is one image widget in a box of fixed size, whose bytes are replaced
 displayed again, and pyplot is not involved, so the page cannot flicker, jump or collect figures.
 """
 
+import base64
 import html
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets as w
 from IPython import get_ipython
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 WIDTH, HEIGHT = 640, 500  # pixels
 
@@ -26,7 +29,7 @@ class Panel(w.HBox):
         self.controls, self._name, self._draw = controls, name, draw
         self.error: Exception | None = None
         self.picture = w.Image(
-            format="png", layout={"width": "100%", "height": "100%", "object_fit": "contain"}
+            format="url", layout={"width": "100%", "height": "100%", "object_fit": "contain"}
         )
         self.caption = w.HTML(layout={"width": "300px"})
         for control in controls.values():
@@ -46,10 +49,18 @@ class Panel(w.HBox):
         _panels[cell] = self
         self._redraw()
 
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
+    def _show(self, png: bytes) -> None:
+        # Plain bytes would become a blob, which costs the browser a call to another process for each frame.
+        self.picture.value = b"data:image/png;base64," + base64.b64encode(png)
+
     def _redraw(self, _: Any = None) -> None:
         self.error = None
         try:
-            self.picture.value, words = self._draw(**{name: c.value for name, c in self.controls.items()})
+            png, words = self._draw(**self._values())
+            self._show(png)
         except Exception as error:  # Raised from a callback, it would reach only a log that nobody reads.
             self.error, words = error, f"No picture: {error}"
         self.picture.layout.visibility = "hidden" if self.error else "visible"
@@ -68,6 +79,28 @@ def _close(widget: Any) -> None:
     for part in (*getattr(widget, "children", ()), *parts):
         _close(part)
     widget.close()
+
+
+def new_figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
+    """A figure to draw on again and again. Its margins are fixed, so the axes stay still and draw sooner."""
+    figure = Figure((WIDTH / 100, HEIGHT / 100), dpi=100)
+    FigureCanvasAgg(figure)  # A lasting canvas keeps its cache of typeset labels.
+    figure.subplots(
+        rows, columns, gridspec_kw={"left": 0.16, "right": 0.97, "bottom": 0.1, "top": 0.93} | grid
+    )
+    for ax in figure.axes:
+        ax.set_title("", y=1)
+    return figure
+
+
+def cleared(figure: Figure) -> list[Any]:
+    """The figure's axes without their data. `Axes.clear` would also discard the ticks, which are slow to make."""
+    for ax in figure.axes:
+        for artist in [*ax.lines, *ax.collections, *ax.images]:
+            artist.remove()
+        ax.relim()
+        ax.autoscale()
+    return figure.axes
 
 
 def slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:

@@ -14,6 +14,7 @@ from ._panel import HEIGHT, Panel, choice
 from ._pictures import Colours, png
 
 _INTERVAL = 1 / 25  # seconds
+_MARK = 5  # In play, the slider and caption follow only so often: they cost a browser more than the picture.
 
 
 class Player(Panel):
@@ -47,15 +48,21 @@ class Player(Panel):
             self._task = asyncio.get_running_loop().create_task(self._play())
 
     async def _play(self) -> None:
-        frame = self.controls["frame"]
-        if frame.value == frame.max:
-            frame.value = 0
-        while self._button.value and frame.value < frame.max:
+        slider = self.controls["frame"]
+        frame = marked = slider.value = slider.value % max(1, slider.max)
+        while self._button.value and frame < slider.max:
             due = time.monotonic() + _INTERVAL
-            frame.value += 1
+            frame = 1 + (frame if slider.value == marked else min(slider.value, slider.max - 1))
+            if frame % _MARK == 0:
+                slider.value = frame
+            elif not self.error:
+                self._show(self._draw(**self._values() | {"frame": frame})[0])
+            marked = slider.value
             await asyncio.sleep(
                 max(due - time.monotonic(), _INTERVAL / 4)
             )  # Always leave time to hear Pause.
+        if slider.value == marked:
+            slider.value = frame
         self._button.value = False
 
     def _dispose(self) -> None:

@@ -99,8 +99,8 @@ def _rows(lines: list[str]) -> list[_Row]:
             break
     top = above[-1].line if above else 0
     if width == 1 and '""' in lines[top:]:  # In a single column, that is an empty cell and not a blank line.
-        line = lines.index('""', top) + 1
-        raise ValueError(f"line {line}: the value is empty, not 0 or 1")
+        number = lines.index('""', top) + 1
+        raise ValueError(f"line {number}: the value is empty, not 0 or 1")
     if unseparated:
         return [_Row(line, list(cells[0]) if len(cells) == 1 else cells) for line, cells in body]
     margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in body)

@@ -8,7 +8,6 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from . import plot, theory
@@ -17,7 +16,7 @@ from ._evolve import Orbit, evolve, initial_state
 from ._files import DATA
 from ._gap import gaps
 from ._lettering import lettering
-from ._panel import HEIGHT, WIDTH, Panel, choice, slider, steps
+from ._panel import HEIGHT, Panel, choice, cleared, new_figure, slider, steps
 from ._patterns import ca_letters, load_pattern
 from ._pictures import Colours, png
 from ._player import Player
@@ -26,20 +25,6 @@ from ._walkers import diffusion_coefficient
 __all__ = ["bar", "block", "drivers", "letters", "patterns", "play", "upload"]
 
 _Drawing = tuple[bytes, str]
-
-
-def _figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
-    """Margins are fixed, and wide enough for any labels: the axes then stay still, and drawing is quicker."""
-    margins = {"left": 0.16, "right": 0.97, "bottom": 0.1, "top": 0.93}
-    figure = Figure((WIDTH / 100, HEIGHT / 100), dpi=100)
-    figure.subplots(rows, columns, gridspec_kw=margins | grid)
-    return figure
-
-
-def _cleared(figure: Figure) -> list[Any]:
-    for ax in figure.axes:
-        ax.clear()
-    return figure.axes
 
 
 def _middle(length: int, width: int) -> NDArray[np.bool_]:
@@ -58,7 +43,7 @@ def _path(orbit: Orbit, site: int) -> NDArray[np.int64]:
 
 def patterns() -> Panel:
     """Space-time patterns on a ring, as in Figure 1."""
-    figure = _figure()
+    figure = new_figure()
 
     @lru_cache(1)
     def simulate(length: int, time: int, start: str, density: float, seed: int) -> Orbit:
@@ -70,7 +55,7 @@ def patterns() -> Panel:
     def draw(stride: int, colours: Colours, follow: bool, **settings: Any) -> _Drawing:
         orbit = simulate(**settings)
         shown = Orbit(orbit.times[::stride], orbit.states[::stride])
-        ax = plot.spacetime(shown, colours=colours, ax=_cleared(figure)[0])
+        ax = plot.spacetime(shown, colours=colours, ax=cleared(figure)[0])
         length, sites = orbit.states.shape[1], np.flatnonzero(orbit.states[0] > 1)
         words = f"{len(sites)} particles on {length} sites."
         if follow and len(sites):
@@ -101,12 +86,12 @@ def _experiment(
     name: str, simulate: Callable[..., Ensemble], predict: Callable[..., NDArray[Any]], **controls: Any
 ) -> Panel:
     """A profile against its theory, over the residual. D belongs to the theory alone."""
-    figure, simulate = _figure(2, height_ratios=(2, 1)), lru_cache(1)(simulate)
+    figure, simulate = new_figure(2, height_ratios=(2, 1)), lru_cache(1)(simulate)
 
     def draw(D: float, **settings: Any) -> _Drawing:
         result, curve = simulate(**settings), predict(D, **settings)
-        top, bottom = _cleared(figure)
-        plot.comparison(result, curve, label=f"theory, $D$ = {D:.3f}", ax=top).set_xlabel("")
+        top, bottom = cleared(figure)
+        plot.comparison(result, curve, label=f"theory, D = {D:.3f}", ax=top).set_xlabel("")
         top.legend(loc="lower center", bbox_to_anchor=(0.48, 1), ncols=3, frameon=False, fontsize=9)
         plot.residuals(result, curve, ax=bottom)
         return plot._png(figure), f"{gaps(result, curve)[0]}."
@@ -156,15 +141,16 @@ def block() -> Panel:
 
 def drivers() -> Panel:
     """Any elementary rule behind X: its pattern, what it does to a block, and its D."""
-    figure = _figure(1, 2, wspace=0.1)
+    figure = new_figure(1, 2, wspace=0.1)
 
     def draw(driver: int, length: int) -> _Drawing:
         orbit = evolve(initial_state(_middle(length, length // 5)), 2 * length, driver=driver, progress=False)
-        left, right = _cleared(figure)
+        left, right = cleared(figure)
         plot.spacetime(Orbit(orbit.times, orbit.states & np.uint8(1)), ax=left).set_title(
-            f"X under rule {driver}"
+            f"X under rule {driver}", y=1
         )
-        plot.spacetime(orbit, colours="particles", ax=right).set(title="particles", ylabel="", yticks=[])
+        plot.spacetime(orbit, colours="particles", ax=right).set_title("particles", y=1)
+        right.label_outer()
         early, late = (
             diffusion_coefficient(steps=k, driver=driver, size=4099, runs=8, progress=False)
             for k in (100, 1000)

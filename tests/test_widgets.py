@@ -1,5 +1,6 @@
 """The panels, driven from Python. nbval cannot see an exception inside a callback."""
 
+import asyncio
 import gc
 from datetime import datetime
 from itertools import product
@@ -30,6 +31,7 @@ def test_each_control_changes_the_picture_at_both_ends(make):
     panel = make()
     if make is widgets.letters:
         panel.controls["frame"].value = 5  # The seed shows only once particles have moved.
+    first = panel.picture.value
     for name, control in panel.controls.items():
         default = control.value
         for value in [*ends(control), default]:
@@ -37,6 +39,7 @@ def test_each_control_changes_the_picture_at_both_ends(make):
             control.value = value
             assert panel.error is None, name
             assert (panel.picture.value != before) == moved, (name, value)
+        assert panel.picture.value == first, f"{name} left a trace"
 
 
 @pytest.mark.parametrize("make", PANELS)
@@ -82,6 +85,18 @@ def test_any_text(text, words):
     panel = widgets.letters()
     panel.controls["text"].value = text
     assert panel.error is None and words in panel.caption.value
+
+
+def test_play_shows_every_frame_and_stops_at_the_last():
+    panel, shown = widgets.play(dp.evolve(dp.initial_state(np.eye(20)), 120, every=10)), []
+    panel.picture.observe(lambda change: shown.append(change.new), "value")
+
+    async def press_play():
+        panel._button.value = True
+        await panel._task
+
+    asyncio.run(press_play())
+    assert (len(set(shown)), panel.controls["frame"].value, panel._button.value) == (12, 12, False)
 
 
 def test_the_tagged_particle_is_the_one_that_moves():
