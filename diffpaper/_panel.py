@@ -94,7 +94,7 @@ def new_figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
 
 
 def cleared(figure: Figure) -> list[Any]:
-    """The figure's axes without their data. `Axes.clear` would also discard the ticks, which are slow to make."""
+    """The axes without their data. `Axes.clear` would discard the ticks, which are slow to make."""
     for ax in figure.axes:
         for artist in [*ax.lines, *ax.collections, *ax.images]:
             artist.remove()
