@@ -24,7 +24,7 @@ import diffpaper as dp
 Work = tuple[Callable[[], Any], float]  # What to call, and the site updates that it does.
 
 ONE, TWO = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
-ROUNDS = 7
+ROUNDS = 5
 
 
 def race(title: str, entries: dict[str, Work | None], memory: bool = False) -> dict[str, float]:

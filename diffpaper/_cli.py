@@ -98,7 +98,9 @@ def _run(args: argparse.Namespace) -> None:
     if args.out.is_dir():
         raise ValueError(f"--out must name a file, but {args.out} is a folder")
     writable_folder(args.out.parent)
-    frames = 100 if suffix != ".png" else 500 if particles.ndim == 1 else 5
+    frames = 100
+    if suffix == ".png":  # Six snapshots, or a space-time diagram about twice as high as wide.
+        frames = min(max(2 * particles.size, 100), 500) if particles.ndim == 1 else 5
     frames = max(1, min(frames, 200_000_000 // particles.size))
     every = max(1, -(-args.steps // frames)) if args.every is None else args.every
     orbit = evolve(initial_state(particles, seed=args.seed), args.steps, every=every)

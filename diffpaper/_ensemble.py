@@ -122,10 +122,8 @@ def ensemble(
 
     distinct, order = np.unique(times, return_inverse=True)
     layout, end = lay_out(start.shape, width, pins), int(distinct[-1])
-    stride, frames = (
-        max(1, BUDGET // (size // 2 * (16 if rule == COINS else 1))),
-        max(1, _COUNTS // start.size),
-    )
+    cost = size // 2 * (16 if rule == COINS else 1) + BYTES * len(layout.pins)  # Of one step, in bytes.
+    stride, frames = max(1, BUDGET // cost), max(1, _COUNTS // start.size)
     start = np.where(pins < 0, start, pins == 1).ravel()
     first = _Job(layout, rule, key, start, distinct, stride, frames)
     batch = 8 * width

@@ -14,7 +14,7 @@ T = TypeVar("T")
 Job = Callable[[], tuple[T, Any]]
 
 # The bytes of lattice that one job may update: some hundredths of a second, and tenths at worst.
-BUDGET = 2**31
+BUDGET = 2**30
 
 
 def cpu_count() -> int:

@@ -52,15 +52,15 @@ class Player(Panel):
         frame = marked = slider.value = slider.value % max(1, slider.max)
         while self._button.value and frame < slider.max:
             due = time.monotonic() + _INTERVAL
+            # A slider that is not where it was left has been moved by the reader.
             frame = 1 + (frame if slider.value == marked else min(slider.value, slider.max - 1))
             if frame % _MARK == 0:
                 slider.value = frame
             elif not self.error:
                 self._show(self._draw(**self._values() | {"frame": frame})[0])
             marked = slider.value
-            await asyncio.sleep(
-                max(due - time.monotonic(), _INTERVAL / 4)
-            )  # Always leave time to hear Pause.
+            # Always leave time to hear Pause.
+            await asyncio.sleep(max(due - time.monotonic(), _INTERVAL / 4))
         if slider.value == marked:
             slider.value = frame
         self._button.value = False

@@ -41,7 +41,7 @@ def _light_and_alpha(image: Image.Image) -> tuple[NDArray[np.uint8], NDArray[np.
         light, alpha = image.convert("RGBA").convert("LA").split()
         return np.asarray(light), np.asarray(alpha)
     # Pillow would clip deep greys at 255, which turns nearly all of a 16-bit picture white.
-    values, white = np.asarray(image), 1 if image.mode == "F" else 65_535
+    values, white = np.asarray(image, np.float32), 1 if image.mode == "F" else 65_535
     if not 0 <= values.min() <= values.max() <= white:
         raise ValueError(f"its greys must run from 0 to {white}, got {values.min()} to {values.max()}")
     grey = (values * np.float32(255 / white)).round().astype(np.uint8)

@@ -146,9 +146,8 @@ def drivers() -> Panel:
     def draw(driver: int, length: int) -> _Drawing:
         orbit = evolve(initial_state(_middle(length, length // 5)), 2 * length, driver=driver, progress=False)
         left, right = cleared(figure)
-        plot.spacetime(Orbit(orbit.times, orbit.states & np.uint8(1)), ax=left).set_title(
-            f"X under rule {driver}", y=1
-        )
+        low_bits = Orbit(orbit.times, orbit.states & np.uint8(1))
+        plot.spacetime(low_bits, ax=left).set_title(f"X under rule {driver}", y=1)
         plot.spacetime(orbit, colours="particles", ax=right).set_title("particles", y=1)
         right.label_outer()
         early, late = (

@@ -85,7 +85,7 @@ def test_golly():
 def test_a_mistake_gets_one_line_and_no_file(capsys, line, words):
     before = os.listdir()
     assert run(line) != 0
-    (message,) = [line for line in capsys.readouterr().err.splitlines() if "warning" not in line]
+    (message,) = capsys.readouterr().err.splitlines()
     assert words in message
     assert os.listdir() == before
 
