@@ -24,14 +24,15 @@ import diffpaper as dp
 Work = tuple[Callable[[], Any], float]  # What to call, and the site updates that it does.
 
 ONE, TWO = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
-ROUNDS = 5
+SECONDS = 30  # Of rounds, for each race.
 
 
 def race(title: str, entries: dict[str, Work | None], memory: bool = False) -> dict[str, float]:
     """Each entry's best rate. They take turns, so that a busy moment on the machine hits all alike."""
     present = {name: work for name, work in entries.items() if work}
     seconds: dict[str, list[float]] = {name: [] for name in present}
-    for _ in range(ROUNDS):
+    end = time.monotonic() + SECONDS
+    while time.monotonic() < end:
         for name, (call, _) in present.items():
             start = time.perf_counter()
             call()

@@ -68,7 +68,9 @@ class Panel(w.HBox):
         self.caption.value = f'<div role="status" style="{style}">{html.escape(words)}</div>'
 
     def _dispose(self) -> None:
+        """IPython keeps every cell's result, so an old panel must itself let go of what is large."""
         _close(self)
+        del self._draw
 
     def __repr__(self) -> str:
         return f"Run this cell in JupyterLab for the live controls ({self._name})."

@@ -66,5 +66,7 @@ class Player(Panel):
         self._button.value = False
 
     def _dispose(self) -> None:
-        self._button.value = False
+        if self._task is not None and not self._task.done():
+            self._task.get_loop().call_soon_threadsafe(self._task.cancel)
         super()._dispose()
+        del self._simulate

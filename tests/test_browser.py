@@ -66,8 +66,10 @@ def test_typing_playing_and_running_again(page):
     assert panel.get_by_role("status").inner_text() == paused and "k = 4000" not in paused
     panel.get_by_role("button", name="Play").click()
     expect(panel.get_by_role("status")).to_contain_text("k = 4000")
+    panel.get_by_role("button", name="Play").click()
+    expect(panel.get_by_role("button", name="Pause")).to_be_visible()
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-cell') }")
-    expect(panel.get_by_role("status")).to_contain_text("k = 0")
+    expect(panel.get_by_role("status")).to_contain_text("k = 0, 10195 particles")
     assert_no_error(page, panel)
 
 

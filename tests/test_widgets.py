@@ -105,14 +105,17 @@ def test_the_tagged_particle_is_the_one_that_moves():
 
 
 def test_nothing_piles_up():
+    results = []  # As IPython's Out keeps them.
+
     def census():
         gc.collect()
-        kinds = (w.Widget, Figure, dp.Orbit)
-        return [sum(issubclass(type(thing), kind) for thing in gc.get_objects()) for kind in kinds]
+        kinds = [type(thing) for thing in gc.get_objects()]
+        return kinds.count(Figure), kinds.count(dp.Orbit), len(w.widgets.widget._instances)
 
     def use():
         for make in (widgets.patterns, widgets.letters):
-            seed = make().controls["seed"]
+            results.append(make())
+            seed = results[-1].controls["seed"]
             for seed.value in range(3):
                 pass
 
