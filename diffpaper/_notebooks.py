@@ -60,7 +60,9 @@ async def _run(notebook: Any, name: str, env: dict[str, str], cwd: str, widgets:
     # With no folders to search, the only kernel is the one of this interpreter.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), log=quiet)
     manager.connection_file = str(Path(cwd, f"{name}.json"))
-    client = NotebookClient(notebook, km=manager, record_timing=False, store_widget_state=False, log=quiet)
+    client = NotebookClient(
+        notebook, km=manager, record_timing=False, coalesce_streams=True, store_widget_state=False, log=quiet
+    )
     try:
         await manager.start_kernel(env=env, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         await client.async_start_new_kernel_client()
