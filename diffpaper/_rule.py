@@ -37,6 +37,13 @@ def step(y: NDArray[np.uint8], ndim: int, driver: int = 30) -> NDArray[np.uint8]
     return (new_s << ndim | low_bits).astype(np.uint8)
 
 
+def moves(y: NDArray[np.uint8]) -> NDArray[np.int8]:
+    """Where each site's content goes in one step, -1, 0 or +1, for 1D states along the last axis."""
+    x = (y & 1).astype(np.int8)
+    first = x * (1 - np.roll(x, -1, axis=-1))
+    return (first - np.roll(first, 1, axis=-1)).astype(np.int8)
+
+
 def rule_table(ndim: int = 1, *, driver: int = 30) -> NDArray[np.uint8]:
     """The next state: `[left, centre, right]` in 1D and `[centre, top, right, bottom, left]` in 2D."""
     ndim = _checks.whole("ndim", ndim, 1, 2, why="the 3D table would have 16^7 entries")

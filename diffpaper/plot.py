@@ -16,6 +16,7 @@ from . import _checks
 from ._ensemble import Ensemble
 from ._evolve import Orbit, evolve
 from ._pictures import BLUE, Colours, flat, palette
+from ._rule import moves
 
 __all__ = [
     "comparison",
@@ -108,13 +109,12 @@ def exchange(y: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """One step of a short ring, with s as a disc, X as a digit, and arrows for the pairs that exchange."""
     orbit = evolve(y, 1)
     _ring("y", orbit.states)
-    ax, (x, _), length = _axes(ax), orbit.states & 1, orbit.states.shape[1]
+    ax, length = _axes(ax), orbit.states.shape[1]
     for row, states in zip((0, 2), orbit.states, strict=True):
         for i, state in enumerate(states):
             ax.plot(i, row, "o", markersize=24, color=_BLUE, fillstyle="full" if state > 1 else "none")
             ax.text(i, row, str(state & 1), ha="center", va="center", color="white" if state > 1 else "black")
-    first = (x == 1) & (np.roll(x, -1) == 0)
-    for i, move in enumerate(first.astype(int) - np.roll(first, 1)):
+    for i, move in enumerate(moves(orbit.states[0]).tolist()):
         arrow = {"arrowstyle": "->", "color": _ORANGE if move else "0.7", "linewidth": 2 if move else 1}
         end = np.clip(i + move, -0.55, length - 0.45)
         ax.annotate("", (end, 1.5), (i, 0.5), arrowprops=arrow)

@@ -20,6 +20,7 @@ from ._panel import HEIGHT, Panel, choice, cleared, new_figure, slider, steps
 from ._patterns import ca_letters, load_pattern
 from ._pictures import Colours, png
 from ._player import Player
+from ._rule import moves
 from ._walkers import diffusion_coefficient
 
 __all__ = ["bar", "block", "drivers", "letters", "patterns", "play", "upload"]
@@ -33,10 +34,8 @@ def _middle(length: int, width: int) -> NDArray[np.bool_]:
 
 def _path(orbit: Orbit, site: int) -> NDArray[np.int64]:
     """Where the walker that starts at `site` is at every step of a 1D orbit."""
-    x = (orbit.states & 1).astype(np.int8)
-    first = x * (1 - np.roll(x, -1, axis=1))
     path = [site]
-    for move in (first - np.roll(first, 1, axis=1))[:-1]:
+    for move in moves(orbit.states[:-1]):
         path.append((path[-1] + int(move[path[-1]])) % len(move))
     return np.array(path)
 
@@ -143,6 +142,14 @@ def drivers() -> Panel:
     """Any elementary rule behind X: its pattern, what it does to a block, and its D."""
     figure = new_figure(1, 2, wspace=0.1)
 
+    @lru_cache(1)
+    def measure(driver: int) -> str:
+        early, late = (
+            diffusion_coefficient(steps=k, driver=driver, size=4099, runs=8, progress=False)
+            for k in (100, 1000)
+        )
+        return f"On a large ring:\n{early} at k = 100\n{late} at k = 1000"
+
     def draw(driver: int, length: int) -> _Drawing:
         orbit = evolve(initial_state(_middle(length, length // 5)), 2 * length, driver=driver, progress=False)
         left, right = cleared(figure)
@@ -150,11 +157,7 @@ def drivers() -> Panel:
         plot.spacetime(low_bits, ax=left).set_title(f"X under rule {driver}", y=1)
         plot.spacetime(orbit, colours="particles", ax=right).set_title("particles", y=1)
         right.label_outer()
-        early, late = (
-            diffusion_coefficient(steps=k, driver=driver, size=4099, runs=8, progress=False)
-            for k in (100, 1000)
-        )
-        return plot._png(figure), f"On a large ring:\n{early} at k = 100\n{late} at k = 1000"
+        return plot._png(figure), measure(driver)
 
     return Panel("drivers", draw, driver=slider("driver", 30, 0, 255), length=slider("length", 101, 10, 200))
 
