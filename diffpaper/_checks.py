@@ -100,7 +100,8 @@ def times(value: ArrayLike) -> NDArray[np.int64]:
 def frames(wanted: ArrayLike, kept: NDArray[np.int64]) -> list[int]:
     """The place of each wanted time among those kept."""
     wanted = times(wanted)
-    require("times", wanted, np.isin(wanted, kept), f"among those kept, {reprlib.repr(kept.tolist())}")
+    some = reprlib.repr(kept[:7].tolist())  # It shows six, and dots if there are more.
+    require("times", wanted, np.isin(wanted, kept), f"among those kept, {some}")
     return [int(np.argmax(kept == time)) for time in wanted]
 
 
