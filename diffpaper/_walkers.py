@@ -18,7 +18,7 @@ from ._progress import progress_bar
 from ._readout import follow
 from ._rule import DIRECTIONS
 
-# Primes far from any power of two, on whose rings the linear drivers (90, 150, ...) have long cycles.
+# Primes on whose rings the linear drivers (90, 150, ...) have long cycles.
 _SIZES = {1: 10_007, 2: 131, 3: 37}
 _RUNS = {1: 128, 2: 64, 3: 32}
 
