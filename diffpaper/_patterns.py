@@ -1,5 +1,6 @@
 """Particles from a file of any kind that people have."""
 
+from collections.abc import Callable
 from pathlib import Path
 from tokenize import TokenError
 
@@ -26,17 +27,27 @@ def load_pattern(path: StrPath, *, invert: bool = False, size: Size = None) -> N
     if size is not None:
         sides = tuple(_checks.whole("size", side, 1) for side in np.ravel(size))
         size = sides if np.ndim(size) else sides[0]
-    with naming(path):
-        ink = _ink(path, invert)
-        if not ink.size:
-            raise ValueError("the pattern has no sites")
-        ink = np.atleast_1d(ink.squeeze())
-        return (ink if size is None else _scale(ink, size)) >= 128
+    return _load(path, invert, lambda _: size)
+
+
+def load_within(path: Path, invert: bool, side: int) -> NDArray[np.bool_]:
+    """The pattern, scaled down if it has a longer side than this. One in 3D stays as it is."""
+    return _load(path, invert, lambda shape: side if max(shape) > side and len(shape) < 3 else None)
 
 
 def ca_letters(*, invert: bool = False, size: Size = None) -> NDArray[np.bool_]:
     """The letters "CA" of Figure 5, on 250×250 sites unless `size` says otherwise."""
     return load_pattern(DATA / "ca.png", invert=invert, size=size)
+
+
+def _load(path: Path, invert: bool, size_for: Callable[[tuple[int, ...]], Size]) -> NDArray[np.bool_]:
+    with naming(path):
+        ink = _ink(path, invert)
+        if not ink.size:
+            raise ValueError("the pattern has no sites")
+        ink = np.atleast_1d(ink.squeeze())
+        size = size_for(ink.shape)
+        return (ink if size is None else _scale(ink, size)) >= 128
 
 
 def _ink(path: Path, invert: bool) -> NDArray[np.uint8]:

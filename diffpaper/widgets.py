@@ -17,7 +17,7 @@ from ._files import DATA
 from ._gap import gaps
 from ._lettering import lettering
 from ._panel import HEIGHT, Panel, choice, cleared, new_figure, slider, steps
-from ._patterns import ca_letters, load_pattern
+from ._patterns import ca_letters, load_within
 from ._pictures import Colours, png
 from ._player import Player
 from ._rule import moves
@@ -214,9 +214,7 @@ class _Upload(Panel):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, self.name)
             path.write_bytes(file[0]["content"] if file else (DATA / self.name).read_bytes())
-            particles = load_pattern(path, invert=invert)
-            if max(particles.shape) > size and particles.ndim < 3:
-                particles = load_pattern(path, invert=invert, size=size)
+            particles = load_within(path, invert, size)
         self._particles, shape = particles, "×".join(map(str, particles.shape))
         return png(
             initial_state(particles), "particles", HEIGHT
