@@ -115,7 +115,7 @@ def bgolly_torus(start: States, steps: int, folder: Path) -> Callable[[], Path]:
     ]
 
     def run() -> Path:
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=300)
         return folder / "out.rle"
 
     return run

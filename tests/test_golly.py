@@ -1,6 +1,5 @@
-import subprocess
-
 import numpy as np
+import peers
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,13 +10,8 @@ from diffpaper._files import DATA
 
 
 def bgolly(folder, y, steps):
-    dp.golly.write_rule(folder / "Diffusion2D.rule")
-    dp.golly.write_rle(folder / "in.rle", y)
-    options = ["-q", "-q", "-a", "RuleLoader", "-s", f"{folder}/", "-m", str(steps), "-o", folder / "out.rle"]
-    subprocess.run(
-        [need("bgolly"), *options, folder / "in.rle"], check=True, capture_output=True, timeout=300
-    )
-    return folder / "out.rle"
+    need("bgolly")
+    return peers.bgolly_torus(y, steps, folder)()
 
 
 @pytest.mark.parametrize(
