@@ -42,7 +42,8 @@ def test_ctrl_c_ends_an_endless_call(call):
     signal.signal(signal.SIGINT, handler)
     timer.join()
     assert set(threading.enumerate()) <= threads
-    np.testing.assert_equal(getattr(call(1), "__dict__", None), getattr(before, "__dict__", None))
+    after = call(1)
+    np.testing.assert_equal(getattr(after, "__dict__", after), getattr(before, "__dict__", before))
 
 
 def test_progress_shows_only_on_long_work(monkeypatch, capsys):
