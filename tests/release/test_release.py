@@ -1,0 +1,79 @@
+"""What was written by a release, or against it, goes on working.
+
+The folder `c0109af` holds files that this commit wrote, its signatures, and the code cells of its notebooks.
+They are never regenerated: a later release adds a folder of its own.
+"""
+
+import inspect
+import json
+import pickle
+import shutil
+from operator import attrgetter
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+from support import python, run_notebook
+
+import diffpaper as dp
+
+RELEASE = Path(__file__).with_name("c0109af")
+
+
+@pytest.fixture(scope="module")
+def orbit():
+    return dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 13, every=5)
+
+
+def test_npz(orbit, tmp_path):
+    dp.save_orbit(orbit, tmp_path / "now.npz")
+    np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(RELEASE / "orbit.npz")))
+
+
+def test_rle(orbit):
+    assert np.array_equal(dp.golly.read_rle(RELEASE / "states.rle"), orbit.states[-1])
+    assert np.array_equal(dp.load_pattern(RELEASE / "states.rle"), orbit.particles[-1])
+
+
+def test_pickles(orbit):
+    old_orbit, ensemble, gap, estimate = pickle.loads((RELEASE / "results.pickle").read_bytes())
+    for then, now in [
+        (old_orbit, orbit),
+        (ensemble, dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)),
+        (estimate, dp.diffusion_coefficient(2, steps=5, size=7, runs=4)),
+    ]:
+        assert (type(then), repr(then)) == (type(now), repr(now))
+        np.testing.assert_equal(vars(then), vars(now))
+    assert old_orbit.at(5)._repr_png_() and ensemble.at(1)._repr_png_()
+    now = dp.gaps(ensemble, 0.4)[1]
+    assert type(gap) is dp.Gap and vars(gap).keys() == vars(now).keys() and "larger than noise" in repr(gap)
+    assert (gap.time, gap.site, gap.size, gap.stderr) == (now.time, now.site, now.size, now.stderr)
+
+
+def test_manifest(tmp_path):
+    """Figure 1 is made again, from the old notebook, and Figure 3's entry is kept."""
+    path = Path(shutil.copy(RELEASE / "manifest.json", tmp_path))
+    then = json.loads(path.read_text())
+    done = python("-m", "diffpaper", "figures", 1, "--check", "--out", tmp_path, "--notebooks", RELEASE)
+    assert (done.returncode, done.stderr) == (0, "")
+    now = json.loads(path.read_text())
+    assert now["figures"]["1"].pop("versions").keys() == then["figures"]["1"].pop("versions").keys()
+    assert now == then
+
+
+@pytest.mark.parametrize("line", (RELEASE / "signatures.txt").read_text().splitlines())
+def test_a_function_takes_the_arguments_that_it_took(line):
+    name, _, arguments = line.partition("(")
+    then = inspect.signature(eval(f"lambda {arguments[:-1]}: 0")).parameters
+    now = inspect.signature(attrgetter(name)(dp)).parameters
+    for place, old in enumerate(then.values()):
+        assert (now[old.name].kind, now[old.name].default) == (old.kind, old.default)
+        assert old.kind is not old.POSITIONAL_OR_KEYWORD or list(now)[place] == old.name
+    assert all(new.default is not new.empty for new in now.values() if new.name not in then)
+
+
+@pytest.mark.parametrize("path", sorted(RELEASE.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_copy_of_a_notebook_runs(path, tmp_path):
+    outputs = run_notebook(nbformat.read(path, 4), tmp_path)
+    assert outputs and not [output for output in outputs if output.get("name") == "stderr"]
