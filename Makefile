@@ -21,11 +21,11 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m pip install --quiet -c .binder/requirements.txt cellpylib || true
-	$(BIN)/python benchmarks/kernels.py
-	$(BIN)/python benchmarks/sliders.py
+	$(BIN)/python -m benchmarks.kernels
+	$(BIN)/python -m benchmarks.sliders
 
 refresh: $(READY)
-	$(BIN)/python docs/refresh.py
+	$(BIN)/python .scripts/refresh.py
 
 $(READY): .binder/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "diffpaper needs Python 3.11 or later: try make PYTHON=python3.11")'

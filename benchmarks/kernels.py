@@ -17,9 +17,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import peers
 
 import diffpaper as dp
+from benchmarks import peers
+from tests import bgolly
 
 Work = tuple[Callable[[], Any], float]  # What to call, and the site updates that it does.
 
@@ -119,9 +120,7 @@ def figure_5(folder: Path) -> None:
         "evolve, every frame kept": orbit(steps=1000, every=1),
         "ensemble": plane(),
         "numba look-up": checked(partial(peers.numba_torus, y, 3000), orbit(steps=3000)),
-        "bgolly": checked(peers.bgolly_torus(y, 100, folder), orbit(steps=100))
-        if shutil.which("bgolly")
-        else None,
+        "bgolly": checked(bgolly.torus(y, 100, folder), orbit(steps=100)) if shutil.which("bgolly") else None,
     }
     rates = race("250×250, on one thread", entries)
     target(rates, "evolve", "numba look-up", 15)

@@ -93,29 +93,3 @@ def numba_torus(start: States, steps: int) -> States:
                 out[j + 1] = TABLE_2D[case]
         y, new = new, y
     return y[1:-1, 1:-1]
-
-
-def bgolly_torus(start: States, steps: int, folder: Path) -> Callable[[], Path]:
-    """Write the files; only bgolly itself is timed."""
-    dp.golly.write_rule(folder / "Diffusion2D.rule")
-    dp.golly.write_rle(folder / "in.rle", start)
-    command = [
-        "bgolly",
-        "-q",
-        "-q",
-        "-a",
-        "RuleLoader",
-        "-s",
-        "./",
-        "-m",
-        str(steps),
-        "-o",
-        "out.rle",
-        "in.rle",
-    ]
-
-    def run() -> Path:
-        subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=300)
-        return folder / "out.rle"
-
-    return run

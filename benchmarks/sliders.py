@@ -6,9 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-import browser
 import psutil
 from playwright.sync_api import Locator, Page
+
+from tests import browser
 
 # Notebook, panel, the slider that is timed, and what makes the panel slowest: sliders, then menus.
 CASES = [

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from . import golly
 from ._ensemble import Ensemble, ensemble
 from ._evolve import Orbit, evolve, initial_state
-from ._export import save_orbit
+from ._files.patterns import ca_letters, load_pattern
+from ._files.publish import publish
+from ._files.results import save_orbit
 from ._gap import Gap, gaps
-from ._patterns import ca_letters, load_pattern
-from ._publish import publish
 from ._rule import rule_table
 from ._walkers import Estimate, diffusion_coefficient
 
@@ -49,13 +49,3 @@ def __getattr__(name: str) -> _ModuleType:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
-
-
-def _repr_png_(result: Orbit | Ensemble) -> bytes:
-    from . import plot
-
-    return plot._png(plot.overview(result))
-
-
-# Jupyter shows a result as a picture. That is joined here, so that the results need not know about plotting.
-Orbit._repr_png_ = Ensemble._repr_png_ = _repr_png_  # type: ignore[attr-defined]

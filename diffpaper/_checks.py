@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._kernels import COINS
-
 LARGEST = 2**62  # Leaves room for arithmetic on times and run numbers in 64 bits.
 
 
@@ -36,12 +34,12 @@ def numbered_driver(value: Any) -> int:
     return whole("driver", value, 0, 255)
 
 
-def driver(value: Any) -> int:
+def driver(value: Any) -> int | str:
     if not isinstance(value, str):
         return whole("driver", value, 0, 255, why='or "random" for ideal coins')
     if value != "random":
         raise ValueError(f'driver must be a rule number from 0 to 255 or "random", got {reprlib.repr(value)}')
-    return COINS
+    return value
 
 
 def numbers(name: str, value: Any) -> NDArray[Any]:

@@ -1,20 +1,19 @@
 """Long work as short jobs on an executor: one mechanism for threads, processes, Dask, progress and Ctrl-C."""
 
+import os
+import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
-from typing import Any, TypeVar
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from . import _checks
 
-T = TypeVar("T")
+PATIENCE = 2.0  # Seconds of work before a progress bar appears unasked.
 
-# A job returns its result and, if its runs are not finished, the job that takes them further.
-Job = Callable[[], tuple[T, Any]]
-
-# The bytes of lattice that one job may update: some hundredths of a second, and tenths at worst.
-BUDGET = 2**30
+# Called, a job returns a part of the result and, if its runs are not finished, the job that goes on.
+Job = Callable[[], tuple[Any, Any]]
 
 
 def cpu_count() -> int:
@@ -24,21 +23,30 @@ def cpu_count() -> int:
     return int(joblib.cpu_count())
 
 
-def run_jobs(
-    jobs: Iterable[Job[T]],
-    collect: Callable[[T], None],
-    job_size: int,
+def run_here(work: Any, progress: bool | None) -> None:
+    """Do the `work` of one run in this thread."""
+    (job,) = work.start(1)
+    with _progress_bar(work.steps, progress) as report:
+        while job:
+            part, job = job()
+            report(part.steps)
+
+
+def run_shared(
+    work: Any,
+    collect: Callable[[Any], None],
+    progress: bool | None,
     executor: Executor | None = None,
     in_flight: int | None = None,
 ) -> None:
-    """Run `jobs`, each of about `job_size` bytes, and pass each result to `collect`, in no fixed order."""
+    """Share `work` among workers, and pass each part of the result to `collect`, in no fixed order."""
     workers = cpu_count()
     if in_flight is None:
         in_flight = 2 * workers if executor is None else max(2 * workers, 32)
-    in_flight = max(1, int(min(in_flight, _checks.memory_limit() / job_size)))
-    fresh, resumed = iter(jobs), deque[Job[T]]()
-    pending: set[Future[tuple[T, Any]]] = set()
-    with ExitStack() as stack:
+    in_flight = max(1, int(min(in_flight, _checks.memory_limit() / work.job_bytes)))
+    fresh, resumed = work.start(workers), deque[Job]()
+    pending: set[Future[tuple[Any, Any]]] = set()
+    with _progress_bar(work.steps, progress) as report, ExitStack() as stack:
         if executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="diffpaper"))
         try:
@@ -52,10 +60,34 @@ def run_jobs(
                 # The timeout lets Ctrl-C through on Windows, where a plain wait cannot be interrupted.
                 done, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
                 for future in done:
-                    result, sequel = future.result()
-                    collect(result)
+                    part, sequel = future.result()
+                    collect(part)
+                    report(part.steps)
                     if sequel is not None:
                         resumed.append(sequel)
         finally:
             for future in pending:
                 future.cancel()
+
+
+@contextmanager
+def _progress_bar(total: int, show: bool | None) -> Iterator[Callable[[int], None]]:
+    """Yield a function that reports so many more steps done. `show=None` waits for `PATIENCE`."""
+    if show is None and os.environ.get("TQDM_DISABLE"):  # tqdm's own switch, which its notebook bar ignores.
+        show = False
+    start, done, bar = time.monotonic(), 0, None
+
+    def report(amount: int) -> None:
+        nonlocal done, bar
+        done += amount
+        if bar is not None:
+            bar.update(amount)
+        elif show or (show is None and done < total and time.monotonic() - start > PATIENCE):
+            # Not tqdm's own `delay`: in a notebook that builds a widget on every call, shown or not.
+            from tqdm.auto import tqdm
+
+            bar = stack.enter_context(tqdm(total=total, initial=done, unit=" steps", unit_scale=True))
+
+    with ExitStack() as stack:
+        report(0)
+        yield report

@@ -1,17 +1,21 @@
-"""The colours of the states, and lattices as bare pictures."""
+"""Every colour, lattices as bare pictures, and PNG bytes."""
 
 import io
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Colours = Literal["states", "particles"]
 
 WHITE, BLUE, GREEN = (255, 255, 255), (16, 56, 160), (40, 165, 110)
 _GREYS = [WHITE, (238, 238, 238), (221, 221, 221), (204, 204, 204)]
 _BLUES = [(8, 32, 110), BLUE, (36, 86, 196), (66, 120, 224)]
+DATA_COLOUR, MARK_COLOUR = "#{:02x}{:02x}{:02x}".format(*BLUE), "#d55e00"  # In plots.
 
 
 def palette(ndim: int, colours: Colours) -> NDArray[np.uint8]:
@@ -46,4 +50,10 @@ def png(y: NDArray[np.uint8], colours: Colours, size: int) -> bytes:
     """`picture`, encoded quickly enough for playback."""
     file = io.BytesIO()
     picture(y, colours, size).save(file, "PNG", compress_level=1)
+    return file.getvalue()
+
+
+def figure_png(figure: "Figure") -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi="figure", pil_kwargs={"compress_level": 3})
     return file.getvalue()

@@ -1,6 +1,5 @@
 """Pictures of orbits and ensembles. A helper that takes `ax` draws there, or on a new one, and returns it."""
 
-import io
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _checks
 from ._ensemble import Ensemble
 from ._evolve import Orbit, evolve
-from ._pictures import BLUE, Colours, flat, palette
+from ._pictures import DATA_COLOUR, MARK_COLOUR, Colours, flat, palette
 from ._rule import moves
 
 __all__ = [
@@ -30,7 +29,6 @@ __all__ = [
     "state_legend",
 ]
 
-_BLUE, _ORANGE = "#{:02x}{:02x}{:02x}".format(*BLUE), "#d55e00"
 _DASHES: list[Any] = ["-", "--", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))]
 
 
@@ -40,12 +38,6 @@ def _axes(ax: Axes | None) -> Axes:
     import matplotlib.pyplot as plt
 
     return plt.subplots(layout="constrained")[1]
-
-
-def _png(figure: Figure) -> bytes:
-    file = io.BytesIO()
-    figure.savefig(file, format="png", dpi="figure", pil_kwargs={"compress_level": 3})
-    return file.getvalue()
 
 
 def _cells(ax: Axes, grid: NDArray[Any], xlabel: str, ylabel: str, **options: Any) -> Any:
@@ -112,10 +104,10 @@ def exchange(y: ArrayLike, *, ax: Axes | None = None) -> Axes:
     ax, length = _axes(ax), orbit.states.shape[1]
     for row, states in zip((0, 2), orbit.states, strict=True):
         for i, state in enumerate(states):
-            ax.plot(i, row, "o", markersize=24, color=_BLUE, fillstyle="full" if state > 1 else "none")
+            ax.plot(i, row, "o", markersize=24, color=DATA_COLOUR, fillstyle="full" if state > 1 else "none")
             ax.text(i, row, str(state & 1), ha="center", va="center", color="white" if state > 1 else "black")
     for i, move in enumerate(moves(orbit.states[0]).tolist()):
-        arrow = {"arrowstyle": "->", "color": _ORANGE if move else "0.7", "linewidth": 2 if move else 1}
+        arrow = {"arrowstyle": "->", "color": MARK_COLOUR if move else "0.7", "linewidth": 2 if move else 1}
         end = np.clip(i + move, -0.55, length - 0.45)
         ax.annotate("", (end, 1.5), (i, 0.5), arrowprops=arrow)
     ax.set(xlim=(-0.6, length - 0.4), ylim=(2.6, -0.6), xticks=range(length), xlabel="site $i$")
@@ -157,10 +149,10 @@ def comparison(
     curve = _checks.expected(expected, result.counts.shape)[-1]
     x, ax = _abscissa(result, x, ax)
     density, error = result.density[-1], 2 * result.stderr[-1]
-    band = {"color": _BLUE, "alpha": 0.25, "linewidth": 0, "label": "± 2 standard errors"}
-    ax.plot(x, density, ".", color=_BLUE, markersize=4, label=f"automaton, $k$ = {result.times[-1]}")
+    band = {"color": DATA_COLOUR, "alpha": 0.25, "linewidth": 0, "label": "± 2 standard errors"}
+    ax.plot(x, density, ".", color=DATA_COLOUR, markersize=4, label=f"automaton, $k$ = {result.times[-1]}")
     ax.fill_between(x, density - error, density + error, **band)  # type: ignore[arg-type]
-    ax.plot(x, curve, color=_ORANGE, linewidth=1.2, label=label)
+    ax.plot(x, curve, color=MARK_COLOUR, linewidth=1.2, label=label)
     ax.set(ylabel=r"density $\rho$", ylim=(-0.03, 1.03))
     return ax
 
@@ -171,10 +163,10 @@ def residuals(
     """The last profile of a 1D ensemble less `expected`, over a band of two standard errors about zero."""
     curve = _checks.expected(expected, result.counts.shape)[-1]
     x, ax = _abscissa(result, x, ax)
-    error = 2 * result.stderr[-1]
+    residual, error = result.density[-1] - curve, 2 * result.stderr[-1]
     ax.fill_between(x, -error, error, color="0.8", linewidth=0, label="± 2 standard errors")
     ax.axhline(0, color="0.4", linewidth=0.6)
-    ax.plot(x, result.density[-1] - curve, ".-", color=_BLUE, markersize=3, linewidth=0.8, label="residual")
+    ax.plot(x, residual, ".-", color=DATA_COLOUR, markersize=3, linewidth=0.8, label="residual")
     ax.set_ylabel("automaton − theory")
     return ax
 

@@ -27,5 +27,5 @@ def test_every_public_name_is_described():
 
 def test_the_tests_that_the_claims_cite_exist():
     cited = set(re.findall(r"`(test_\w+)`", (ROOT / "docs/paper.md").read_text("utf-8")))
-    source = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/*.py"))
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/*.py"))
     assert cited and cited <= set(re.findall(r"def (test_\w+)", source))

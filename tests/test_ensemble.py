@@ -5,10 +5,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy.stats import binom
-from support import RISK, assert_binomial, plain_orbit, random_states
 
 import diffpaper as dp
-from diffpaper import _ensemble
+from diffpaper._kernels import work
+from tests.support import RISK, assert_binomial, plain_orbit, random_states
 
 
 def pattern(shape):
@@ -49,10 +49,10 @@ def bar(**options):
 
 
 @pytest.mark.parametrize("driver", [30, "random"])
-@pytest.mark.parametrize(("name", "value"), [("BUDGET", 200_000), ("_COUNTS", 1), ("_CACHE", 0)])
+@pytest.mark.parametrize(("name", "value"), [("BUDGET", 200_000), ("COUNTS", 1), ("CACHE", 0)])
 def test_cutting_the_work_changes_nothing(monkeypatch, name, value, driver):
     whole = bar(driver=driver)
-    monkeypatch.setattr(_ensemble, name, value)
+    monkeypatch.setattr(work, name, value)
     assert (bar(driver=driver) == whole).all()
 
 
@@ -67,7 +67,7 @@ def test_several_tiles_to_a_job():
 def short_jobs(monkeypatch):
     """Makes runs pass from job to job, and so from worker to worker."""
     whole = bar()
-    monkeypatch.setattr(_ensemble, "BUDGET", 500_000)
+    monkeypatch.setattr(work, "BUDGET", 500_000)
     return whole
 
 

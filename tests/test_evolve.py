@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import plain_orbit, random_states, seeded
 
 import diffpaper as dp
-from diffpaper import _evolve
+from diffpaper._kernels import work
+from tests.support import plain_orbit, random_states, seeded
 
 SHAPES = [(3,), (8,), (9,), (63,), (65,), (513,), (3, 3), (63, 5), (4, 65), (17, 130), (3, 3, 3), (9, 4, 66)]
 
@@ -56,7 +56,7 @@ def test_times(steps, every, times):
 def test_cutting_the_work_changes_nothing(monkeypatch, driver, every):
     y = random_states((20, 9))
     whole = dp.evolve(y, 60, every=every, driver=driver)
-    monkeypatch.setattr(_evolve, "BUDGET", 30_000)
+    monkeypatch.setattr(work, "BUDGET", 30_000)
     assert (dp.evolve(y, 60, every=every, driver=driver).states == whole.states).all()
 
 

@@ -1,17 +1,17 @@
 import numpy as np
-import peers
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import need, random_states, seeded
 
 import diffpaper as dp
 from diffpaper._files import DATA
+from tests.bgolly import torus
+from tests.support import need, random_states, seeded
 
 
 def bgolly(folder, y, steps):
     need("bgolly")
-    return peers.bgolly_torus(y, steps, folder)()
+    return torus(y, steps, folder)()
 
 
 @pytest.mark.parametrize(

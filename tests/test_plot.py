@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
-from support import random_states
 
 import diffpaper as dp
+from tests.support import random_states
 
 
 @pytest.fixture

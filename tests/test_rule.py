@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from support import random_states
 
 import diffpaper as dp
 from diffpaper._files import DATA
 from diffpaper._rule import step
+from tests.support import random_states
 
 
 def f30(x0, x1, x2):

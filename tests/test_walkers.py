@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.stats import chi2, t
-from support import RISK
 
 import diffpaper as dp
-from diffpaper import _walkers
+from diffpaper._kernels import work
+from tests.support import RISK
 
 RUNS = 32
 ERRORS = t.isf(RISK / 18, RUNS - 1)  # Standard errors that cover both tails of nine entries.
@@ -46,10 +46,10 @@ def test_the_standard_error_matches_the_scatter_over_seeds(ndim, size):
 
 @pytest.mark.parametrize(("ndim", "size"), [(1, 3), (1, 8), (2, 5), (3, 4)])
 @pytest.mark.filterwarnings("ignore:the low bit X")
-@pytest.mark.parametrize("budget", [_walkers.BUDGET, 1])
+@pytest.mark.parametrize("budget", [work.BUDGET, 1])
 def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, budget):
     """On lattices so small that walkers lap them."""
-    monkeypatch.setattr(_walkers, "BUDGET", budget)
+    monkeypatch.setattr(work, "BUDGET", budget)
     shape, steps, moves = (size,) * ndim, 60, []
     for run in range(3):
         for site in range(size**ndim):

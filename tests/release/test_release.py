@@ -14,9 +14,9 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from support import python, run_notebook
 
 import diffpaper as dp
+from tests.support import python, run_notebook
 
 RELEASE = Path(__file__).with_name("c0109af")
 

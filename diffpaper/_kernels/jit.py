@@ -1,0 +1,77 @@
+"""How this package has numba compile its functions: late, once, and only what a call needs."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit, typeof, types
+from numba.extending import intrinsic, overload, typeof_impl
+
+# Nothing compiled allocates, so arrays need no reference counts (`_nrt`), which are slow to compile.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True}
+
+inner = njit(**_INNER, forceinline=False)  # For what only compiled code calls.
+inline = njit(**_INNER, forceinline=True)
+
+# numba renews a cached kernel when its own file changes, but not when a file that it calls into does.
+# So the name that it is cached under includes a checksum of everything in this folder.
+_CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """For what Python calls. Release the GIL, and cache on disk unless there is nowhere to write."""
+    function.__qualname__ += f"_{_CHECKSUM:08x}"
+    try:
+        return njit(**_OPTIONS, nogil=True, cache=True)(function)
+    except RuntimeError:
+        return njit(**_OPTIONS, nogil=True)(function)
+
+
+class Constant(int):
+    """A number that is part of a kernel's type: the kernel is compiled anew for each value."""
+
+
+def with_constants(cls: Any) -> Any:
+    """Have numba heed the `Constant` fields of a named tuple, which it would take for any integers."""
+    known: dict[
+        tuple[int, ...], Any
+    ] = {}  # Typing the arrays at every call would take longer than many calls.
+
+    @typeof_impl.register(cls)
+    def type_of(fields: Any, _: Any) -> Any:
+        if (key := tuple(f for f in fields if isinstance(f, Constant))) not in known:
+            kinds = [types.literal(int(f)) if isinstance(f, Constant) else typeof(f) for f in fields]
+            known[key] = types.NamedTuple(kinds, cls)
+        return known[key]
+
+    return cls
+
+
+def only_if(**wanted: int | None) -> Callable[[Callable[..., int | None]], Any]:
+    """Inline a function if these constants of its `layout`, or arguments, match. Otherwise it is just 0."""
+
+    def decorate(function: Any) -> Any:
+        def choose(*arguments: Any) -> Any:
+            has = dict(zip(function.__code__.co_varnames, arguments, strict=False))
+            has |= zip(has["layout"].fields, has["layout"], strict=True)
+            match = all(
+                has[name] == (types.none if v is None else types.literal(v)) for name, v in wanted.items()
+            )
+            return function if match else lambda *_: 0
+
+        overload(function, jit_options={**_INNER, "forceinline": True}, strict=False)(choose)
+        return function
+
+    return decorate
+
+
+@intrinsic
+def never_inline(_: Any) -> Any:
+    """Keep the calling function out of line. Copies of a large one in its callers take long to compile."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.function.attributes.add("noinline")
+
+    return types.void(), build

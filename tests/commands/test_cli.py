@@ -1,0 +1,117 @@
+"""`diffpaper run`, `golly` and `lab`, and the files that they write."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+
+import diffpaper as dp
+from diffpaper._commands.cli import main
+from diffpaper._files import DATA, NOTEBOOKS
+from diffpaper._files.writing import atomic
+
+GRID = np.pad(np.ones((8, 12), int), 16)
+
+
+@pytest.fixture(autouse=True)
+def patterns(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("grid.csv", GRID, "%d", ",")
+    np.savetxt("row.txt", GRID[20], "%d")
+    np.save("cube.npy", np.stack([GRID] * 3))
+    dp.golly.write_rle("life.rle", 4 * GRID)
+
+
+def run(line):
+    try:
+        return main(line.split())
+    except SystemExit as stop:
+        return stop.code
+
+
+def test_npz():
+    assert run("run grid.csv --steps 1e2 --every 40 --seed 7 --out new/é.NPZ") == 0
+    saved, orbit = np.load("new/é.NPZ"), dp.evolve(dp.initial_state(GRID, seed=7), 100, every=40)
+    assert saved.files == ["times", "states"]
+    assert saved["times"].tolist() == [0, 40, 80, 100] and (saved["states"] == orbit.states).all()
+
+
+def test_gif_shows_the_orbit_with_a_stride_of_its_own():
+    assert run("run grid.csv --steps 1000 --out a.gif") == 0
+    frames = [
+        np.asarray(frame.convert("L"))[::9, ::9] < 128
+        for frame in ImageSequence.Iterator(Image.open("a.gif"))
+    ]
+    assert np.array_equal(frames, dp.evolve(dp.initial_state(GRID), 1000, every=10).particles)
+
+
+@pytest.mark.parametrize("pattern", ["row.txt", "grid.csv", "cube.npy"])
+@pytest.mark.parametrize("out", ["a.png", "a.gif"])
+@pytest.mark.parametrize("steps", [0, 33])
+def test_pictures_in_every_dimension(pattern, out, steps):
+    assert run(f"run {pattern} --steps {steps} --out {out}") == 0
+    image = Image.open(out)
+    red, _, blue = np.asarray(image.convert("RGB"), int).T
+    assert image.format.lower() == out[2:] and (blue - red > 100).any()
+
+
+def test_golly():
+    assert run("golly --out g") == run("golly grid.csv --out g --invert") == 0
+    assert Path("g/Diffusion2D.rule").read_bytes() == (DATA / "Diffusion2D.rule").read_bytes()
+    assert (dp.golly.read_rle("g/CA.rle") == dp.initial_state(dp.ca_letters())).all()
+    assert (dp.load_pattern("g/grid.rle") == 1 - GRID).all()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("", "required"),
+        ("figures 6", "figures 1 to 5"),
+        ("run nowhere.png --steps 5 --out a.gif", "nowhere.png: No such file"),
+        ("run . --steps 5 --out a.gif", "directory"),
+        ("run grid.csv --steps -5 --out a.gif", "--steps"),
+        ("run grid.csv --steps many --out a.gif", "--steps"),
+        ("run grid.csv --steps 5 --every 0 --out a.gif", "every"),
+        ("run grid.csv --steps 5 --out a.mp4", ".gif, .png or .npz"),
+        ("run grid.csv --steps 5 --out row.txt/a.gif", "it is a file"),
+        ("run grid.csv --steps 5 --size 2 --out a.gif", "3 sites"),
+        ("run grid.csv --steps 1e9 --every 1 --out a.npz", "memory limit"),
+        ("golly row.txt --out g", "2D"),
+        ("golly life.rle --out .", "replace the pattern itself"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_mistake_gets_one_line_and_no_file(capsys, line, words):
+    before = os.listdir()
+    assert run(line) != 0
+    (message,) = capsys.readouterr().err.splitlines()
+    assert words in message
+    assert os.listdir() == before
+
+
+def test_version(capsys):
+    assert run("--version") == 0
+    assert capsys.readouterr().out == f"diffpaper {dp.__version__}\n"
+
+
+def test_an_interrupted_write_keeps_the_old_file():
+    before = os.listdir(), Path("row.txt").read_bytes()
+    with pytest.raises(KeyboardInterrupt), atomic("row.txt") as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert (os.listdir(), Path("row.txt").read_bytes()) == before
+
+
+def test_lab_keeps_edits_and_passes_arguments_on(monkeypatch):
+    commands = []
+    monkeypatch.setattr(os, "execv", lambda _, command: commands.append(command))
+    assert run("lab mine --port 9000") == 0
+    assert sorted(os.listdir("mine")) == sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
+    Path("mine/02_bar.ipynb").write_text("my edits")
+    Path("mine/03_block.ipynb").unlink()
+    assert run("lab mine") == run("lab --port 9000") == 0
+    assert Path("mine/02_bar.ipynb").read_text() == "my edits" and Path("mine/03_block.ipynb").exists()
+    assert commands[0][-2:] == commands[2][-2:] == ["--port", "9000"]
+    assert not Path("9000").exists()

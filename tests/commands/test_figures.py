@@ -1,0 +1,138 @@
+"""`diffpaper figures`, on the real notebooks and on small ones made to fail."""
+
+import csv
+import hashlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import numpy as np
+import psutil
+import pytest
+from PIL import Image
+
+from diffpaper._files import DATA, NOTEBOOKS
+from tests.support import python
+
+
+def figures(*arguments, **options):
+    return python("-m", "diffpaper", "figures", *arguments, **options)
+
+
+def write_notebook(folder, *sources):
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "03_block.ipynb")
+
+
+def test_files_and_manifest(tmp_path):
+    # A kernel named python3 that is not this interpreter must not be used.
+    (spec := tmp_path / "jupyter/kernels/python3").mkdir(parents=True)
+    (spec / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
+    out, before = tmp_path / "mes données é", [path.read_bytes() for path in NOTEBOOKS.glob("*.ipynb")]
+
+    done = figures(3, "--out", out, "--check", env={"JUPYTER_PATH": str(tmp_path / "jupyter")})
+    assert (done.returncode, done.stderr) == (0, "")
+    assert sorted(os.listdir(out)) == ["fig3.csv", "fig3.pdf", "fig3.png", "manifest.json"]
+    assert figures(4, "--out", out).returncode == 0
+    assert [path.read_bytes() for path in NOTEBOOKS.glob("*.ipynb")] == before
+
+    manifest = json.loads((out / "manifest.json").read_text())
+    assert (manifest["format_version"], list(manifest["figures"])) == (1, ["3", "4"])
+    for number, entry in manifest["figures"].items():
+        reference, digest = np.load(DATA / f"fig{number}.npz"), hashlib.sha256()
+        for name in sorted(reference):
+            digest.update(f"{name} {list(reference[name].shape)}\n".encode())
+            digest.update(reference[name].astype("<i8").tobytes())
+        assert (entry["sha256"], entry["seed"], entry["parameters"]["runs"]) == (
+            digest.hexdigest(),
+            0,
+            10_000,
+        )
+        assert entry["versions"]["numpy"] == np.__version__
+
+        header, *rows = csv.reader((out / f"fig{number}.csv").read_text().splitlines())
+        assert header == ["k", "site", "count", "runs", "density", "stderr"]
+        k, site, count, runs, density, stderr = np.array(rows, float).T.reshape(
+            6, *reference["counts_0"].shape
+        )
+        assert (reference["times_0"] == k.T).all() and (site == np.arange(site.shape[1])).all()
+        assert (count == reference["counts_0"]).all() and (density == count / runs).all()
+        assert stderr == pytest.approx(np.sqrt(density * (1 - density) / runs))
+        assert Image.open(out / f"fig{number}.png").width > 1000
+        assert (out / f"fig{number}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_check_names_the_figure_that_differs_and_no_widgets_are_loaded(tmp_path):
+    notebook = nbformat.read(NOTEBOOKS / "03_block.ipynb", 4)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("seed=seed)", "seed=1)")
+    notebook.cells.append(nbformat.v4.new_code_cell("import sys; assert 'ipywidgets' not in sys.modules"))
+    nbformat.write(notebook, tmp_path / "03_block.ipynb")
+    done = figures(4, "--check", "--notebooks", tmp_path, cwd=tmp_path)
+    assert done.returncode == 1
+    assert done.stderr.startswith("diffpaper: figure 4 differs from the reference in ")
+    assert os.listdir(tmp_path) == ["03_block.ipynb"]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("1 / 0", "03_block.ipynb, cell 2 (`1 / 0`): ZeroDivisionError: division by zero"),
+        ("os._exit(1)", "03_block.ipynb, cell 2 (`os._exit(1)`): the kernel died"),
+        ("pass", "03_block.ipynb did not publish figure 4"),
+    ],
+)
+def test_a_failing_notebook(tmp_path, source, message):
+    write_notebook(tmp_path, "import os", source)
+    done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out")
+    assert (done.returncode, done.stderr) == (1, f"diffpaper: {message}\n")
+    assert not os.listdir(tmp_path / "out")
+
+
+def test_a_foreign_manifest_is_kept(tmp_path):
+    (manifest := tmp_path / "manifest.json").write_text('{"name": "my web app"}')
+    done = figures("--out", tmp_path)
+    assert done.returncode == 1 and "not a diffpaper manifest" in done.stderr
+    assert manifest.read_text() == '{"name": "my web app"}'
+
+
+def test_an_unwritable_folder_fails_before_any_work(tmp_path):
+    (tmp_path / "file").touch()
+    done = figures("--out", tmp_path / "file" / "out")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert done.stderr.startswith("diffpaper: cannot write to the folder")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_leaves_no_kernel_and_no_file(tmp_path):
+    started = tmp_path / "started"
+    write_notebook(tmp_path, f"open({str(started)!r}, 'w').close()\nwhile True: pass")
+    command = [
+        sys.executable,
+        "-m",
+        "diffpaper",
+        "figures",
+        "4",
+        "--notebooks",
+        tmp_path,
+        "--out",
+        tmp_path / "out",
+    ]
+    process = subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while not started.exists() and process.poll() is None:
+        time.sleep(0.1)
+    kernels = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(signal.SIGINT)
+    assert process.communicate(timeout=60)[1] == "diffpaper: interrupted\n"
+    assert process.returncode == 130
+    assert kernels and not any(kernel.is_running() for kernel in kernels)
+    assert not os.listdir(tmp_path / "out")

@@ -1,0 +1,73 @@
+"""Interruptions, progress, and the processors granted."""
+
+import builtins
+import io
+import os
+import signal
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import diffpaper as dp
+from diffpaper import _jobs
+from diffpaper._jobs import cpu_count
+
+Y = dp.initial_state(np.ones((250, 250)))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda n: dp.evolve(Y, n, every=n),
+        lambda n: dp.evolve(Y, n, every=n, driver="random"),
+        lambda n: dp.ensemble(np.ones(100), [n]),
+        lambda n: dp.ensemble(np.ones(100), [10], runs=n),
+        lambda n: dp.ensemble(Y > 3, [n], runs=128),
+        lambda n: dp.diffusion_coefficient(steps=n),
+        lambda n: dp.theory.mean_field(Y / 7, [n]),
+    ],
+)
+def test_ctrl_c_ends_an_endless_call(call):
+    before, threads = call(1), set(threading.enumerate())
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        call(10**15)
+    signal.signal(signal.SIGINT, handler)
+    timer.join()
+    assert set(threading.enumerate()) <= threads
+    after = call(1)
+    np.testing.assert_equal(getattr(after, "__dict__", after), getattr(before, "__dict__", before))
+
+
+def test_progress_shows_only_on_long_work(monkeypatch, capsys):
+    monkeypatch.delenv("TQDM_DISABLE")
+    shown = []
+    for patience, progress in [(1e9, None), (1e9, True), (-1, None), (-1, False)]:
+        monkeypatch.setattr(_jobs, "PATIENCE", patience)
+        dp.ensemble(np.ones(10), [10], progress=progress)
+        shown.append("100%" in capsys.readouterr().err)
+    assert shown == [False, True, True, False]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="cgroups and affinity masks are Linux's")
+@pytest.mark.parametrize(
+    ("files", "affinity", "threads"),
+    [
+        ({"cpu.max": "100000 100000"}, 64, 1),
+        ({"cpu.max": "max 100000"}, 3, 3),
+        ({"cpu/cpu.cfs_quota_us": "150000", "cpu/cpu.cfs_period_us": "100000"}, 64, 2),
+    ],
+)
+def test_threads_follow_the_processors_granted(monkeypatch, files, affinity, threads):
+    cpu_count()
+    files = {f"/sys/fs/cgroup/{name}": text for name, text in files.items()}
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "cpu_count", lambda: 64)
+        patch.setattr(os, "sched_getaffinity", lambda _: set(range(affinity)))
+        patch.setattr(os.path, "exists", files.__contains__)
+        patch.setattr(builtins, "open", lambda path: io.StringIO(files[path]))
+        assert cpu_count() == threads

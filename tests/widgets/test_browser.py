@@ -1,0 +1,113 @@
+"""A reader's visit: the real JupyterLab in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from diffpaper._files import DATA
+from tests import browser
+from tests.support import need
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab with é")
+
+
+@pytest.fixture(scope="module")
+def page(folder):
+    expect.set_options(timeout=60_000)
+    with browser.jupyterlab(need(*browser.CHROMIUM), folder) as page:
+        yield page
+
+
+def assert_no_error(page, panel):
+    assert browser.errors(page) == []
+    assert "No picture" not in panel.inner_text()
+    assert panel.locator("img").count() == 1
+
+
+def test_it_opens_at_the_start_behind_a_token(page, folder):
+    assert page.evaluate("jupyterapp.shell.currentWidget.context.path") == "00_start.ipynb"
+    assert page.evaluate("async () => (await fetch('/api/contents', {credentials: 'omit'})).status") == 403
+
+
+@pytest.mark.parametrize(
+    ("notebook", "name", "label"),
+    [
+        ("01_patterns", "patterns", "length"),
+        ("02_bar", "bar", "time k"),
+        ("03_block", "block", "theory's D"),
+        ("05_beyond_the_paper", "drivers", "driver"),
+    ],
+)
+def test_a_slider_changes_the_picture_in_place(page, notebook, name, label):
+    browser.run_notebook(page, f"{notebook}.ipynb")
+    panel = browser.panel(page, name)
+    picture = panel.locator("img")
+    before, place = picture.screenshot(), picture.bounding_box()
+    browser.drag(panel, label, 0.9)
+    assert picture.bounding_box() == place
+    assert picture.screenshot() != before
+    assert_no_error(page, panel)
+
+
+def test_typing_playing_and_running_again(page):
+    browser.run_notebook(page, "04_ca_image.ipynb")
+    panel = browser.panel(page, "letters")
+    before = panel.locator("img").screenshot()
+    panel.locator("input[type=text]").fill("<b>$扩$")
+    expect(panel.get_by_role("status")).to_contain_text("The font has no 扩")
+    assert panel.locator("img").screenshot() != before
+    panel.get_by_role("button", name="Play").click()
+    panel.get_by_role("button", name="Pause").click()
+    expect(panel.get_by_role("button", name="Play")).to_be_visible()
+    paused = panel.get_by_role("status").inner_text()
+    page.wait_for_timeout(500)
+    assert panel.get_by_role("status").inner_text() == paused and "k = 4000" not in paused
+    panel.get_by_role("button", name="Play").click()
+    expect(panel.get_by_role("status")).to_contain_text("k = 4000")
+    panel.get_by_role("button", name="Play").click()
+    expect(panel.get_by_role("button", name="Pause")).to_be_visible()
+    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-cell') }")
+    expect(panel.get_by_role("status")).to_contain_text("k = 0, 10195 particles")
+    assert_no_error(page, panel)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("ca", (DATA / "ca.png").read_bytes()), ("row", b"01" * 40)], ids=["2D", "1D"]
+)
+def test_an_upload_goes_through_the_whole_notebook(page, folder, name, content):
+    browser.run_notebook(page, "06_your_own_pattern.ipynb")
+    panel = browser.panel(page, "upload")
+    with page.expect_file_chooser() as chooser:
+        panel.get_by_role("button", name="Upload").click()
+    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+    expect(panel.get_by_role("status")).to_contain_text(f"{name}: ")
+    browser.show_cell(page, "chosen.particles")
+    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-below') }")
+    assert (folder / f"notebooks/saved/{name}-diffusing.gif").exists()
+    player = browser.panel(page, "play")
+    browser.control(player, "frame").locator(".noUi-handle").press("ArrowRight")
+    expect(player.get_by_role("status")).to_contain_text("k = 20,")
+    assert_no_error(page, player)
+
+
+def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
+    def start(source):
+        page.evaluate(
+            """source => {
+                jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source);
+                jupyterapp.commands.execute('notebook:run-cell');
+            }""",
+            source,
+        )
+
+    browser.run_notebook(page, "00_start.ipynb")
+    browser.show_cell(page, "dp.evolve")
+    output = browser.active_output(page)
+    start("dp.ensemble([0, 1, 0], [10**14])")
+    expect(output.locator(".widget-hprogress")).to_be_visible()
+    page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
+    expect(output).to_contain_text("KeyboardInterrupt")
+    start("import threading as t; print(dp.ensemble([0, 1, 0], 0).counts, 'diffpaper' in str(t.enumerate()))")
+    expect(output).to_contain_text("[[ 0 10000 0]] False")
