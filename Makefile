@@ -25,7 +25,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.sliders
 
 refresh: $(READY)
-	$(BIN)/python .scripts/refresh.py
+	PYTHONPATH=. $(BIN)/python .scripts/refresh.py $(ARGS)
 
 $(READY): .binder/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "diffpaper needs Python 3.11 or later: try make PYTHON=python3.11")'

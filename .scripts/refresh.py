@@ -1,37 +1,61 @@
 """Refresh all that is generated and committed: stored outputs, reference numbers, rule and pictures."""
 
+import base64
+import os
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
 
 import diffpaper as dp
-from diffpaper._commands.notebooks import execute
-from diffpaper._files import DATA, NOTEBOOKS
-from diffpaper._files.publish import STAGE
+from diffpaper._files import DATA, DRAW, NOTEBOOKS, STAGE
 from diffpaper._files.writing import write
+from diffpaper.widgets._lettering import lettering
+from tests.notebooks import run_notebook
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def store(path: Path, notebook: Any) -> None:
-    notebook.metadata.pop("widgets", None)
+    """Without its kernel a widget's view shows as an error, so a panel is stored as its still alone."""
+    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            # Without its kernel a widget shows as an error; its text says to run the cell.
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if VIEW not in output.get("data", {})]
     write(path, nbformat.writes(notebook) + "\n")
 
 
+def opening(folder: Path) -> dict[str, Any]:
+    """The animation at the top of the first notebook, as an attachment."""
+    orbit = dp.evolve(dp.initial_state(lettering("diffusion", 200)[0][76:124]), 400)
+    dp.save_orbit(orbit.at(np.arange(1, 61) ** 2 // 9), folder / "dissolve.gif")
+    return {"dissolve.gif": {"image/gif": base64.b64encode((folder / "dissolve.gif").read_bytes()).decode()}}
+
+
 def main() -> None:
-    with tempfile.TemporaryDirectory() as stage:
-        paths = sorted(NOTEBOOKS.glob("*.ipynb"))
-        for path, notebook in zip(paths, execute(paths, {STAGE: stage}, for_reading=True), strict=True):
-            store(path, notebook)
-        for reference in Path(stage).glob("*.npz"):
+    """Arguments such as 03 choose notebooks."""
+    with tempfile.TemporaryDirectory() as folder:
+        stage = Path(folder)
+        os.environ |= {STAGE: folder, DRAW: "4", "TQDM_DISABLE": "1", "IPYTHONDIR": folder}
+        for path in sorted(NOTEBOOKS.glob("*.ipynb")):
+            if path.name.startswith(tuple(sys.argv[1:]) or ""):
+                print(f"Running {path.name}", flush=True)
+                notebook = nbformat.read(path, 4)
+                outputs = run_notebook(notebook, stage)
+                if path.stem == "00_start":
+                    notebook.cells[0].attachments = opening(stage)
+                if path.stem == "03_block":
+                    write(IMAGES / "fig4.png", (stage / "fig4.png").read_bytes())
+                if path.stem == "07_three_states":  # Its second picture is the block in a gas.
+                    pictures = [o.data["image/png"] for o in outputs if "image/png" in o.get("data", {})]
+                    write(IMAGES / "three_states.png", base64.b64decode(pictures[1]))
+                store(path, notebook)
+        for reference in stage.glob("*.npz"):
             write(DATA / reference.name, reference.read_bytes())
-        write(IMAGES / "fig4.png", Path(stage, "fig4.png").read_bytes())
     dp.golly.write_rule(DATA / "Diffusion2D.rule")
     dp.save_orbit(dp.evolve(dp.initial_state(dp.ca_letters()), 3000, every=30), IMAGES / "ca.gif")
 

@@ -2,6 +2,8 @@
 
 import os
 import reprlib
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -49,7 +51,7 @@ def numbers(name: str, value: Any) -> NDArray[Any]:
     except ValueError:
         raise ValueError(f"{name} must be rectangular, but its rows differ in length") from None
     if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers of at most 64 bits, got {reprlib.repr(value)}")
+        raise TypeError(f"{name} must hold real numbers of at most 64 bits, got {_described(value)}")
     return array
 
 
@@ -85,6 +87,46 @@ def states(value: ArrayLike) -> NDArray[np.uint8]:
     top = 2 ** (array.ndim + 1) - 1
     _wholes("y", array, top, f"whole states from 0 to {top} in {array.ndim}D")
     return array.astype(np.uint8, order="C")
+
+
+def low_bits_only(value: ArrayLike, y: NDArray[np.uint8]) -> None:
+    """Warn if the states `y` look like a pattern, unless they may be `initial_state` of an empty ring."""
+    if y.max() == 1 and not (y.ndim == 1 and getattr(value, "dtype", None) == np.uint8):
+        warn(
+            "y holds only 0 and 1, and as states these are both empty sites: if the 1s are particles, "
+            "pass diffpaper.initial_state(particles) in its place"
+        )
+
+
+def orbit(value: Any) -> None:
+    _result("orbit", value, "states", "an Orbit, which `evolve` returns")
+
+
+def ensemble(value: Any) -> None:
+    _result("result", value, "counts", "an Ensemble, which `ensemble` returns")
+
+
+def result(value: Any) -> None:
+    _result("result", value, "times", "an Orbit or an Ensemble, which `evolve` and `ensemble` return")
+
+
+def _result(name: str, value: Any, attribute: str, wanted: str) -> None:
+    if not hasattr(value, attribute):
+        raise TypeError(f"{name} must be {wanted}, got {_described(value)}")
+
+
+def _described(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of shape {value.shape}"
+    return repr(value) if hasattr(value, "times") else reprlib.repr(value)
+
+
+def warn(message: str) -> None:
+    """Warn of a likely slip, at the line outside this package that made it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def times(value: ArrayLike) -> NDArray[np.int64]:

@@ -1,6 +1,5 @@
 """One run: its initial state and its orbit."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,7 +29,7 @@ class Orbit:
     def at(self, times: ArrayLike) -> "Orbit":
         """Only the frames at this time, or these times."""
         frames = _checks.frames(times, self.times)
-        return Orbit(self.times[frames], self.states[frames])
+        return made_with(settings_of(self), self.times[frames], self.states[frames])
 
     def _repr_png_(self) -> bytes:
         from . import _pictures, plot  # Upward, and late: only Jupyter calls this.
@@ -42,6 +41,31 @@ class Orbit:
         return f"<Orbit: {sites} sites, {len(self.times)} frames up to k = {self.times[-1]}>"
 
 
+class _Unset(int):
+    """A default, which gives way to the setting of an orbit that is continued."""
+
+
+DEFAULTS: dict[str, Any] = {
+    "sources": None,
+    "sinks": None,
+    "driver": _Unset(30),
+    "seed": _Unset(0),
+    "run": _Unset(0),
+}
+
+
+def made_with(settings: dict[str, Any], times: NDArray[np.int64], states: NDArray[np.uint8]) -> Orbit:
+    """An orbit that remembers those arguments of `evolve` that were not at their defaults."""
+    orbit = Orbit(times, states)
+    if settings:
+        vars(orbit)["_settings"] = settings
+    return orbit
+
+
+def settings_of(orbit: Orbit) -> dict[str, Any]:
+    return getattr(orbit, "_settings", {})
+
+
 def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArray[np.uint8]:
     """States with these particles and random low bits: the start of run number `run` of an ensemble."""
     occupied, key, run = _checks.particles(particles), _checks.seed(seed), _checks.whole("run", run)
@@ -51,35 +75,46 @@ def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArr
 
 
 def evolve(
-    y: ArrayLike,
+    y: ArrayLike | Orbit,
     steps: int,
     *,
     every: int = 1,
     sources: Any = None,
     sinks: Any = None,
-    driver: int | str = 30,
-    seed: int = 0,
-    run: int = 0,
+    driver: int | str = DEFAULTS["driver"],
+    seed: int = DEFAULTS["seed"],
+    run: int = DEFAULTS["run"],
     progress: bool | None = None,
 ) -> Orbit:
     """The orbit of the states `y` on a ring or torus, kept at times 0, every, 2·every, ... and `steps`.
 
     `sources` stay occupied and `sinks` empty; each is a mask or a NumPy index. `driver` is the number of the
     elementary rule behind the low bits, or "random" for ideal coins, which `seed` and `run` then select.
-    """
-    y = _checks.states(y)
-    steps, every = _checks.whole("steps", steps), _checks.whole("every", every, 1)
-    driver, key, run = _checks.driver(driver), _checks.seed(seed), _checks.whole("run", run)
-    pins = _checks.pins(y.shape, sources, sinks)
-    frames = -(-steps // every) + 1
-    what = f"an orbit of {frames:,} frames of {y.size:,} sites"
-    _checks.fits(frames * (y.size + 8), what, "keep fewer frames with a larger `every` or fewer `steps`")
-    if steps and driver != "random" and not (y & 1).any():
-        message = "the low bit X is 0 at every site, so nothing can ever move: "
-        warnings.warn(message + "start from diffpaper.initial_state(particles)", stacklevel=2)
 
-    start = np.where(pins < 0, y, y % 2**y.ndim | pins.astype(np.uint8) << y.ndim)
-    times = np.append(np.arange(frames - 1, dtype=np.int64) * every, steps)
+    If `y` is an `Orbit`, this goes on from its last frame and time, with its settings unless you give others.
+    """
+    given = {"sources": sources, "sinks": sinks, "driver": driver, "seed": seed, "run": run}
+    earlier, time = (settings_of(y), int(y.times[-1])) if isinstance(y, Orbit) else ({}, 0)
+    sources, sinks, driver, seed, run = (
+        earlier.get(name, value) if value is DEFAULTS[name] else value for name, value in given.items()
+    )
+    start = _checks.states(y.states[-1] if isinstance(y, Orbit) else y)
+    steps, every = _checks.whole("steps", steps, 0, _checks.LARGEST - time), _checks.whole("every", every, 1)
+    driver, key, run = _checks.driver(driver), _checks.seed(seed), _checks.whole("run", run)
+    pins = _checks.pins(start.shape, sources, sinks)
+    frames = -(-steps // every) + 1
+    what = f"an orbit of {frames:,} frames of {start.size:,} sites"
+    _checks.fits(frames * (start.size + 8), what, "keep fewer frames with a larger `every` or fewer `steps`")
+    if steps and driver != "random" and not (start & 1).any():
+        advice = "start from diffpaper.initial_state(particles)"
+        _checks.warn(f"the low bit X is 0 at every site, so nothing can ever move: {advice}")
+    elif not isinstance(y, Orbit):
+        _checks.low_bits_only(y, start)
+
+    start = np.where(pins < 0, start, start % 2**start.ndim | pins.astype(np.uint8) << start.ndim)
+    times = time + np.append(np.arange(frames - 1, dtype=np.int64) * every, steps)
     states, work = _kernels.record_orbit(start, times, pins, driver, key, run)
     _jobs.run_here(work, progress)
-    return Orbit(times, states)
+    used = {"sources": pins == 1, "sinks": pins == 0, "driver": driver, "seed": int(key), "run": run}
+    unusual = {name: value for name, value in used.items() if np.any(value != (DEFAULTS[name] or 0))}
+    return made_with(unusual, times, states)

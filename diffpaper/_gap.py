@@ -1,7 +1,8 @@
 """How far an ensemble lies from a theory, and whether chance could explain it."""
 
-import math
+from bisect import bisect_left
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,8 @@ _RISK = 0.01
 class Gap:
     """The largest |density - theory| at one `time`: its `size`, its `site`, and the `stderr` there.
 
-    Were the theory exact, the chance of a gap larger than `noise` anywhere on the lattice would be under 1%.
+    Were the theory exact, `size` would pass `noise` less than 1% of the time. Each site has a bound of its
+    own, and `noise` is what `size` would be if the residual were scaled until it just touched one of them.
     """
 
     time: int
@@ -39,16 +41,34 @@ class Gap:
         )
 
 
+def _tail(count: Any, runs: int, p: Any) -> Any:
+    """The binomial chance of `count` or more, for a count from 0 to `runs`."""
+    from scipy.special import betainc
+
+    return np.where(count > 0, betainc(np.maximum(count, 1), runs - count + 1, p), 1)
+
+
+def _bound(runs: int, p: float, risk: float) -> float:
+    """How far above `p` lies the border between the last density that is likely enough and the next."""
+    unlikely = bisect_left(range(runs + 1), True, key=lambda count: bool(_tail(count, runs, p) <= risk))
+    return (unlikely - 0.5) / runs - p
+
+
 def gaps(result: Ensemble, expected: ArrayLike) -> list[Gap]:
     """For each time of `result`, its largest gap to `expected`, a density that broadcasts to its shape."""
-    theory = _checks.expected(expected, result.counts.shape)
-    found = []
-    for time, density, stderr, p in zip(result.times, result.density, result.stderr, theory, strict=True):
-        gap = np.abs(density - p)
-        site = tuple(int(i) for i in np.unravel_index(gap.argmax(), gap.shape))
-        # Bernstein's inequality at the noisiest site, with the risk shared among all sites and both signs.
-        # It holds for any number of runs, however the sites are correlated.
-        a = math.log(2 * p.size / _RISK) / result.runs
-        noise = a / 3 + math.sqrt(a**2 / 9 + 2 * a * max(0, (p * (1 - p)).max()))
-        found.append(Gap(int(time), site, float(gap[site]), float(stderr[site]), noise))
+    _checks.ensemble(result)
+    theory, runs, found = _checks.expected(expected, result.counts.shape), result.runs, []
+    for time, counts, stderr, p in zip(result.times, result.counts, result.stderr, theory, strict=True):
+        # Shared among all sites and both signs, the risk holds however the sites are correlated.
+        risk, error = _RISK / (2 * p.size), (counts / runs - p).ravel()
+        gap, p = np.abs(error), p.ravel().clip(0, 1)
+        # Too few particles are too many holes, so only upper tails are needed.
+        count, p = np.where(error > 0, counts.ravel(), runs - counts.ravel()), np.where(error > 0, p, 1 - p)
+        tails = _tail(count, runs, p)
+        largest, least_likely = gap.argmax(), np.where(tails == tails.min(), gap, -1).argmax()
+        noise = _bound(runs, p[largest], risk)
+        if gap[least_likely]:
+            noise = min(noise, _bound(runs, p[least_likely], risk) * gap[largest] / gap[least_likely])
+        site = tuple(int(i) for i in np.unravel_index(largest, counts.shape))
+        found.append(Gap(int(time), site, float(gap[largest]), float(stderr[site]), float(noise)))
     return found

@@ -86,7 +86,8 @@ def _progress_bar(total: int, show: bool | None) -> Iterator[Callable[[int], Non
             # Not tqdm's own `delay`: in a notebook that builds a widget on every call, shown or not.
             from tqdm.auto import tqdm
 
-            bar = stack.enter_context(tqdm(total=total, initial=done, unit=" steps", unit_scale=True))
+            bar = tqdm(total=total, initial=done, unit=" steps", unit_scale=True, disable=False)
+            stack.enter_context(bar)
 
     with ExitStack() as stack:
         report(0)

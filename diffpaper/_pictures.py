@@ -46,14 +46,30 @@ def picture(y: NDArray[np.uint8], colours: Colours, size: int) -> Image.Image:
     return image.resize((zoom * image.width, height), Image.Resampling.NEAREST)
 
 
-def png(y: NDArray[np.uint8], colours: Colours, size: int) -> bytes:
-    """`picture`, encoded quickly enough for playback."""
+def render(figure: "Figure", draw: bool = True) -> Image.Image:
+    """What the figure's canvas shows, in few enough colours to be encoded and sent quickly."""
+    canvas: Any = figure.canvas
+    if draw:
+        canvas.draw()
+    image = (
+        Image.fromarray(np.asarray(canvas.buffer_rgba()))
+        .convert("RGB")
+        .quantize(method=Image.Quantize.FASTOCTREE)
+    )
+    image.putpalette(
+        [255 if value > 252 else value for value in image.getpalette() or []]
+    )  # Keep white white.
+    return image
+
+
+def png(image: Image.Image, compression: int = 1) -> bytes:
+    """By default, quick enough for playback."""
     file = io.BytesIO()
-    picture(y, colours, size).save(file, "PNG", compress_level=1)
+    image.save(file, "PNG", compress_level=compression)
     return file.getvalue()
 
 
 def figure_png(figure: "Figure") -> bytes:
     file = io.BytesIO()
-    figure.savefig(file, format="png", dpi="figure", pil_kwargs={"compress_level": 3})
+    figure.savefig(file, format="png", dpi="figure")
     return file.getvalue()

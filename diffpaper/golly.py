@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 from ._files import rle
-from ._files.reading import check_size, naming, read_lines
+from ._files.reading import check_size, naming, read_text
 from ._files.writing import StrPath, write
 from ._pictures import palette
 from ._rule import rule_table
@@ -68,10 +68,11 @@ def write_rle(path: StrPath, y: ArrayLike) -> None:
     if states.ndim != 2:
         raise ValueError(f"y must be 2D for Golly, got shape {states.shape}")
     check_size(states.shape)
+    _checks.low_bits_only(y, states)
     write(path, rle.encode(states))
 
 
 def read_rle(path: StrPath) -> NDArray[np.uint8]:
     """The states in an RLE file, at their place on its bounded grid."""
     with naming(Path(path)):
-        return rle.decode(read_lines(Path(path))).states
+        return rle.decode(read_text(Path(path))).states

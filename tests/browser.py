@@ -22,7 +22,7 @@ _OFFLINE = [
 
 
 @contextmanager
-def jupyterlab(chromium: str, folder: Path) -> Iterator[Page]:
+def jupyterlab(chromium: str, folder: Path, scale: int = 1) -> Iterator[Page]:
     """Run `diffpaper lab` in `folder`, and yield a page at the address where it opens."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -48,7 +48,7 @@ def jupyterlab(chromium: str, folder: Path) -> Iterator[Page]:
             time.sleep(0.2)
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
-            page = browser.new_page(viewport={"width": 1440, "height": 900})
+            page = browser.new_page(viewport={"width": 1366, "height": 768}, device_scale_factor=scale)
             page.set_default_timeout(300_000)
             page.goto(f"http://127.0.0.1:{port}/?token={token}")
             page.wait_for_function("window.jupyterapp?.shell.currentWidget?.context?.isReady")
@@ -60,8 +60,7 @@ def jupyterlab(chromium: str, folder: Path) -> Iterator[Page]:
         server.wait(60)
 
 
-def run_notebook(page: Page, name: str) -> None:
-    """Open a notebook, run all its cells, and wait for the last."""
+def open_notebook(page: Page, name: str) -> None:
     page.evaluate(
         """async path => {
             const panel = await jupyterapp.commands.execute('docmanager:open', {path});
@@ -72,7 +71,16 @@ def run_notebook(page: Page, name: str) -> None:
         name,
     )
     page.wait_for_function("path => jupyterapp.shell.currentWidget.context?.path == path", arg=name)
-    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+
+
+def command(page: Page, name: str) -> None:
+    page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
+
+
+def run_notebook(page: Page, name: str) -> None:
+    """Open a notebook, run all its cells, and wait for the last."""
+    open_notebook(page, name)
+    command(page, "notebook:run-all-cells")
 
 
 def errors(page: Page) -> list[str]:
@@ -82,7 +90,8 @@ def errors(page: Page) -> list[str]:
     return [
         str(output)
         for output in outputs
-        if output["output_type"] == "error" or output.get("name") == "stderr"
+        if output["output_type"] == "error"
+        or (output.get("name") == "stderr" and not output["text"].startswith("Compiling"))
     ]
 
 
@@ -118,19 +127,38 @@ def control(within: Locator, label: str) -> Locator:
     return within.locator(".widget-inline-hbox").filter(has=within.page.get_by_text(label, exact=True))
 
 
+def watch(within: Locator) -> None:
+    """From now on, `window.shown` lists the times at which this panel's pictures load."""
+    within.evaluate(
+        """panel => {
+            window.shown = [];
+            window.note ??= () => shown.push(performance.now());
+            panel.addEventListener('load', note, true);
+        }"""
+    )
+
+
+def settle(page: Page, milliseconds: int = 1000) -> None:
+    """Wait for a picture, and then until they stop coming."""
+    page.wait_for_function(f"performance.now() - shown.at(-1) > {milliseconds}", polling=100, timeout=60_000)
+
+
 def drag(within: Locator, label: str, fraction: float) -> float:
-    """Drag a slider with the mouse; return the seconds from its release until a new picture has loaded."""
-    slider, mouse = control(within, label), within.page.mouse
+    """Drag a slider with the mouse; return the seconds from its release until the last picture has loaded."""
+    slider, page = control(within, label), within.page
+    slider.locator(".noUi-handle").hover()
     track = slider.locator(".noUi-base").bounding_box()
     assert track is not None
-    slider.locator(".noUi-handle").hover()
-    mouse.down()
-    mouse.move(track["x"] + fraction * track["width"], track["y"], steps=8)
-    within.locator("img").evaluate(
-        """image => { window.lag = null; document.addEventListener('mouseup', () => {
-            const start = performance.now();
-            image.addEventListener('load', () => window.lag = performance.now() - start, {once: true});
-        }, {once: true, capture: true}) }"""
-    )
-    mouse.up()
-    return within.page.wait_for_function("window.lag", timeout=60_000).json_value() / 1000
+    watch(within)
+    page.mouse.down()
+    page.mouse.move(track["x"] + fraction * track["width"], track["y"], steps=8)
+    page.mouse.up()
+    released = page.evaluate("performance.now()")
+    settle(page)
+    return max(0, page.evaluate("shown.at(-1)") - released) / 1000
+
+
+def type_value(within: Locator, label: str, text: str) -> None:
+    readout = control(within, label).locator(".widget-readout")
+    readout.fill(text)
+    readout.press("Enter")

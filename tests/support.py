@@ -8,9 +8,6 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import settings
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
 from scipy.stats import binom
 
 from diffpaper._rule import step
@@ -55,10 +52,3 @@ def assert_binomial(result, density):
     """Every count lies within its binomial's tails, with RISK shared among them."""
     low, high = binom.interval(1 - RISK / result.counts.size, result.runs, np.clip(density, 0, 1))
     assert ((low <= result.counts) & (result.counts <= high)).all()
-
-
-def run_notebook(notebook, folder):
-    """Run all cells on a fresh kernel of this interpreter, and return their outputs. An error is raised."""
-    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    NotebookClient(notebook, km=manager).execute(cwd=str(folder), cleanup_kc=True)
-    return [output for cell in notebook.cells for output in cell.get("outputs", [])]

@@ -2,20 +2,13 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .. import __version__, _checks, golly
-from .._evolve import evolve, initial_state
+from .. import __version__, _checks
 from .._files import NOTEBOOKS
-from .._files.patterns import ca_letters, load_pattern
-from .._files.results import kind, save_orbit
-from .._files.writing import writable_folder
-from .lab import start_lab
 
 
 class _Parser(argparse.ArgumentParser):
@@ -54,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     lab = command("lab", "Open the notebooks in JupyterLab. Further arguments go to JupyterLab.")
     lab.add_argument("folder", metavar="DIR", type=Path, nargs="?", help="where to keep your copies")
 
-    run = command("run", "Diffuse a pattern: an image, a grid of 0 and 1, an .npy or an RLE file.")
+    run = command("run", "Diffuse a pattern (an image, a grid, .npy or RLE), or go on from an orbit's .npz.")
     run.add_argument("pattern", metavar="PATTERN", type=Path)
     run.add_argument("--steps", metavar="N", type=_whole, required=True)
     run.add_argument("--out", metavar="FILE", type=Path, required=True, help=".gif, .png or .npz")
@@ -67,63 +60,34 @@ def _parser() -> argparse.ArgumentParser:
     to_golly.add_argument("--out", metavar="DIR", type=Path, required=True)
 
     for reader in (run, to_golly):
-        reader.add_argument(
-            "--seed", metavar="N", type=_whole, default=0, help="of the low bits (default: 0)"
-        )
+        reader.add_argument("--seed", metavar="N", type=_whole, help="of the low bits (default: 0)")
         reader.add_argument("--size", metavar="N", type=_whole, help="scale the longest side to N sites")
         reader.add_argument("--invert", action="store_true", help="take the light parts as particles")
+        reader.add_argument("--dither", action="store_true", help="read a grey as the chance of a particle")
+        reader.add_argument("--layers", action="store_true", help="read an image's pages as a 3D pattern")
     return parser
 
 
-def _particles(args: argparse.Namespace, outputs: Sequence[Path]) -> NDArray[np.bool_]:
-    """The pattern that the arguments name, unless an output would replace it."""
-    particles = load_pattern(args.pattern, invert=args.invert, size=args.size)
-    for path in outputs:
-        if path.exists() and path.samefile(args.pattern):
-            raise ValueError(f"writing {path} would replace the pattern itself: choose another --out")
-    if min(particles.shape) < 3:
-        raise ValueError(
-            f"{args.pattern} gives a lattice of shape {particles.shape}; each side needs 3 sites"
+def _dispatch(args: argparse.Namespace, for_jupyter: list[str]) -> None:
+    """Each command imports only what it uses."""
+    if args.command == "figures":
+        from .figures import make_figures
+
+        make_figures(
+            args.numbers, args.notebooks, args.out or (None if args.check else Path("figures")), args.check
         )
-    if particles.all() or not particles.any():
-        state = "full" if particles.any() else "empty"
-        print(
-            f"diffpaper: warning: every site is {state}; dark is a particle unless --invert", file=sys.stderr
-        )
-    return particles
+    elif args.command == "lab":
+        from .lab import start_lab
 
+        start_lab(args.folder, for_jupyter)
+    else:
+        from .diffuse import run, to_golly
 
-def _run(args: argparse.Namespace) -> None:
-    particles = _particles(args, [args.out])
-    suffix = kind(args.out, particles.shape)
-    if args.out.is_dir():
-        raise ValueError(f"--out must name a file, but {args.out} is a folder")
-    writable_folder(args.out.parent)
-    frames = 100
-    if suffix == ".png":  # Six snapshots, or a space-time diagram about twice as high as wide.
-        frames = min(max(2 * particles.size, 100), 500) if particles.ndim == 1 else 5
-    frames = max(1, min(frames, 200_000_000 // particles.size))
-    every = max(1, -(-args.steps // frames)) if args.every is None else args.every
-    orbit = evolve(initial_state(particles, seed=args.seed), args.steps, every=every)
-    save_orbit(orbit, args.out)
-    print(
-        f"Wrote {args.out}: {particles.sum():,} particles on {particles.size:,} sites, {args.steps:,} steps"
-    )
-
-
-def _golly(args: argparse.Namespace) -> None:
-    rule, pattern = (
-        args.out / "Diffusion2D.rule",
-        args.out / f"{args.pattern.stem if args.pattern else 'CA'}.rle",
-    )
-    particles = (
-        _particles(args, [rule, pattern]) if args.pattern else ca_letters(invert=args.invert, size=args.size)
-    )
-    if particles.ndim != 2:
-        raise ValueError(f"Golly needs a 2D pattern, but {args.pattern} is {particles.ndim}D")
-    golly.write_rle(pattern, initial_state(particles, seed=args.seed))
-    golly.write_rule(rule)
-    print(f"Copy {rule} to Golly's rules folder (see its Preferences > Control), then open {pattern}")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                "diffpaper: warning:", message, file=sys.stderr
+            )
+            (run if args.command == "run" else to_golly)(args)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -135,17 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         words, for_jupyter = words[:own], [word for word in words[own:] if word != "--"]
     args = _parser().parse_args(words)
     try:
-        if args.command == "figures":
-            from .figures import make_figures
-
-            out = args.out or (None if args.check else Path("figures"))
-            make_figures(args.numbers, args.notebooks, out, args.check)
-        elif args.command == "lab":
-            start_lab(args.folder, for_jupyter)
-        elif args.command == "run":
-            _run(args)
-        else:
-            _golly(args)
+        _dispatch(args, for_jupyter)
     except (ValueError, RuntimeError, OSError, MemoryError) as error:
         message = (
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error

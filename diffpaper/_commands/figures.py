@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import DATA
-from .._files.publish import STAGE
+from .._files import DATA, DRAW, NOTEBOOKS, STAGE
 from .._files.writing import writable_folder, write
 from .notebooks import execute
 
@@ -30,7 +29,10 @@ def make_figures(numbers: Sequence[int], notebooks: Path, out: Path | None, chec
         entries = _earlier_entries(out / "manifest.json")
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder)
-        execute(list(dict.fromkeys(sources.values())), {STAGE: folder})
+        # A reader's own copy may do anything, so it gets a process to itself and runs to its end.
+        ours = notebooks.resolve() == NOTEBOOKS
+        plan = {path: [stage / f"fig{number}.json"] if ours else [] for number, path in sources.items()}
+        execute(plan, {STAGE: folder, DRAW: " ".join(map(str, sources)) if out else ""}, share=ours)
         for number, path in sources.items():
             if not (stage / f"fig{number}.json").exists():
                 raise RuntimeError(f"{path.name} did not publish figure {number}")

@@ -1,91 +1,84 @@
-"""Run notebooks in this interpreter, without a browser."""
+"""Run notebooks without a browser or a Jupyter kernel, in workers that pay for their imports once."""
 
-import asyncio
-import logging
+import json
 import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from queue import Empty, Queue
+from threading import Thread
 from typing import Any
-
-import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
 
 from .._jobs import cpu_count
 
+# For each notebook, the files that its run is for: it stops once they exist. With none it runs to its end.
+Plan = Mapping[Path, Sequence[Path]]
 
-def execute(paths: Sequence[Path], environment: Mapping[str, str], *, for_reading: bool = False) -> list[Any]:
-    """Run copies of the notebooks, side by side, and return them.
 
-    Only `for_reading` are pictures put into the outputs, and cells tagged "widgets" run.
-    """
-    notebooks = [_read(path) for path in paths]
-
-    async def run_all() -> None:
-        places = asyncio.Semaphore(cpu_count())
-
-        async def run(path: Path, notebook: Any) -> None:
-            async with places:
-                print(f"Running {path.name}", flush=True)
-                await _run(notebook, path.name, env, scratch, for_reading)
-
-        async with asyncio.TaskGroup() as group:
-            for path, notebook in zip(paths, notebooks, strict=True):
-                group.create_task(run(path, notebook))
-
-    with tempfile.TemporaryDirectory() as scratch:
+def execute(plan: Plan, environment: Mapping[str, str], share: bool) -> None:
+    """Run each notebook in its own folder, side by side. With `share`, one process may take several."""
+    tasks = [[str(path.resolve()), _cells(path), [*map(str, files)]] for path, files in plan.items()]
+    places = min(cpu_count(), len(tasks))
+    # Dealt there and back, notebooks that need the same kernels come together.
+    waiting = [tasks[n :: 2 * places] + tasks[2 * places - 1 - n :: 2 * places] for n in range(places)]
+    waiting = waiting if share else [[task] for task in tasks]
+    reports, said, running = Queue[tuple[str, str]](), set[str](), 0
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
         # The user's IPython profile and plotting backend have no say in a figure.
-        env = {**os.environ, "IPYTHONDIR": scratch, "TQDM_DISABLE": "1", **environment}
-        env["MPLBACKEND"] = "module://matplotlib_inline.backend_inline" if for_reading else "agg"
-        try:
-            asyncio.run(run_all())
-        except ExceptionGroup as errors:
-            raise errors.exceptions[0] from None
-    return notebooks
+        env = {**os.environ, "IPYTHONDIR": scratch, "MPLBACKEND": "agg", **environment}
+        while waiting or running:
+            if waiting and running < places:
+                (orders := Path(scratch, f"{len(waiting)}.json")).write_text(json.dumps(waiting.pop(0)))
+                command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(orders)]
+                pipes: Any = {
+                    "stdin": subprocess.DEVNULL,
+                    "stdout": subprocess.PIPE,
+                    "stderr": subprocess.DEVNULL,
+                }
+                worker = subprocess.Popen(command, env=env, **pipes)
+                stack.callback(worker.wait)
+                stack.callback(worker.kill)
+                Thread(target=_listen, args=(worker, reports), daemon=True).start()
+                running += 1
+                continue
+            try:  # The timeout lets Ctrl-C through on Windows.
+                kind, text = reports.get(timeout=0.2)
+            except Empty:
+                continue
+            if kind == "fail":
+                raise RuntimeError(text)
+            if kind == "done":
+                running -= 1
+            elif text not in said:
+                said.add(text)
+                print(text, flush=True)
 
 
-def _read(path: Path) -> Any:
+def _listen(worker: Any, reports: Queue[tuple[str, str]]) -> None:
+    place = "before the first cell"
+    with worker.stdout as lines:
+        for kind, text in map(json.loads, lines):
+            if kind == "at":
+                place = text
+            else:
+                reports.put((kind, f"{place}: {text}" if kind == "fail" else text))
+            if kind in ("done", "fail"):
+                return
+    reports.put(("fail", f"{place}: the kernel died"))
+
+
+def _cells(path: Path) -> list[tuple[int, str, bool]]:
+    """The number and source of each cell to run, and whether it may fail."""
     try:
-        return nbformat.reads(path.read_text("utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError):
+        cells = json.loads(path.read_text("utf-8-sig"))["cells"]
+        return [
+            (number, "".join(cell["source"]), "raises-exception" in tags)
+            for number, cell in enumerate(cells, 1)
+            if cell["cell_type"] == "code"
+            and not {"widgets", "skip-execution"} & set(tags := cell.get("metadata", {}).get("tags", []))
+        ]
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise ValueError(f"{path} is not a notebook that Jupyter can read") from None
-
-
-async def _run(notebook: Any, name: str, env: dict[str, str], cwd: str, widgets: bool) -> None:
-    quiet = logging.Logger(__name__, logging.CRITICAL)
-    # With no folders to search, the only kernel is the one of this interpreter.
-    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), log=quiet)
-    manager.connection_file = str(Path(cwd, f"{name}.json"))
-    client = NotebookClient(
-        notebook, km=manager, record_timing=False, coalesce_streams=True, store_widget_state=False, log=quiet
-    )
-    try:
-        await manager.start_kernel(env=env, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        await client.async_start_new_kernel_client()
-        for index, cell in enumerate(notebook.cells):
-            if widgets or "widgets" not in cell.metadata.get("tags", []):
-                await _run_cell(client, cell, index, name)
-    finally:
-        if client.kc is not None:
-            client.kc.stop_channels()
-        if manager.has_kernel:
-            await manager.shutdown_kernel(now=True)
-
-
-async def _run_cell(client: Any, cell: Any, index: int, name: str) -> None:
-    cause = None
-    try:
-        await client.async_execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
-    except CellExecutionError as error:
-        cause = f"{error.ename}: {error.evalue}"
-    except DeadKernelError:
-        cause = "the kernel died"
-    if (task := asyncio.current_task()) and task.cancelling():
-        raise asyncio.CancelledError  # nbclient swallows a cancellation, or reports it as a dead kernel.
-    if cause:
-        first_line = cell.source.strip().partition("\n")[0]
-        raise RuntimeError(f"{name}, cell {index + 1} (`{first_line[:50]}`): {cause[:400]}")

@@ -2,13 +2,22 @@
 
 import csv
 import re
+import sys
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-_BIT = re.compile(r"(\+?1(?:[.,]0*)?(?:e[+-]?0+)?|true)|[+-]?0(?:[.,]0*)?(?:e[+-]?\d+)?|false", re.IGNORECASE)
+from .reading import split
+
+_HEAD = 1000  # The rows in which titles, margins and row names are looked for.
+_BIT = re.compile(
+    r"(\+?1(?:[.,]0*)?(?:e[+-]?0+)?|true)|(255(?:[.,]0*)?|2[.,]550*e\+?0*2)|[+-]?0(?:[.,]0*)?(?:e[+-]?\d+)?|false",
+    re.IGNORECASE,
+)
 _NUMBER = re.compile(
     r"[+-]?(?:\d[\d.,．]*(?:e[+-]?\d+)?|nan|inf)|n/?a|null|none|#(?:n/a|\S+[!?])", re.IGNORECASE
 )
@@ -22,26 +31,37 @@ class _Row(NamedTuple):
 
 @lru_cache(maxsize=64)
 def _bit(cell: str) -> int | None:
-    """0 or 1, if the cell spells one."""
+    """0, 1 or 255, if the cell spells one."""
     match = _BIT.fullmatch(cell)
-    return None if match is None else int(match.lastindex is not None)
+    return None if match is None else (0, 1, 255)[match.lastindex or 0]
 
 
 def _split(line: str) -> list[str]:
     """A line's cells, less empty ones at its end. Any other separator makes a comma a decimal mark."""
-    words = [word.strip("\"'") for word in line.split()]
-    separator = next((mark for mark in ";|\t" if mark in line.rstrip()), ",")
-    if separator == "," and ("," not in line or (len(words) > 1 and all(map(_is_decimal, words)))):
+    if "#" in line and _COMMENT.match(line):
+        return []
+    inner = line.rstrip()
+    separator = ";" if ";" in inner else "|" if "|" in inner else "\t" if "\t" in inner else ","
+    if separator == "," and (
+        "," not in line or (len(line.split(None, 1)) > 1 and all(map(_is_decimal, _words(line))))
+    ):
+        words = list(_words(line))
         return words if any(words) else []
-    cells = (
+    parts = (
         next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         if '"' in line
-        else line.split(separator)
+        else split(line, separator)
     )
-    cells = [cell.strip().strip("'") for cell in cells]
+    # Interned, the cells of a very long row take a pointer each.
+    cells = [sys.intern(cell.strip().strip("'")) for cell in parts]
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def _words(line: str) -> Iterator[str]:
+    words = line.split() if len(line) < 2**20 else (match[0] for match in re.finditer(r"\S+", line))
+    return (sys.intern(word.strip("\"'")) for word in words)
 
 
 def _is_decimal(word: str) -> bool:
@@ -74,57 +94,97 @@ def _is_damaged_row(cells: list[str], width: int, unseparated: bool) -> bool:
     )
 
 
-def _rows(lines: list[str]) -> list[_Row]:
-    """The rows of values, without titles, headers, row numbers and empty margins."""
-    rows = []
-    for number, line in enumerate(lines, 1):
+class _Shape(NamedTuple):
+    """Where the values are, without titles, headers, row names and empty margins."""
+
+    top: int  # The number of the last line that is a title or a header.
+    margin: int  # How many cells at the left are empty,
+    named: bool  # and whether the next is the row's name.
+    unseparated: bool
+    one_column: bool
+
+
+def _rows(text: str) -> Iterator[_Row]:
+    for number, line in enumerate(split(text, "\n"), 1):
         try:
-            if not _COMMENT.match(line) and (cells := _split(line)):
-                rows.append(_Row(number, cells))
+            if line and (cells := _split(line)):
+                yield _Row(number, cells)
         except csv.Error:
             raise ValueError(f"line {number}: its quotes do not match") from None
+
+
+def _line(text: str, number: int) -> str:
+    return next(islice(split(text, "\n"), number - 1, None))
+
+
+def _shape(text: str) -> _Shape:
+    rows = list(islice(_rows(text), _HEAD))
     first = next((n for n, (_, c) in enumerate(rows) if _is_values(c) and not _is_column_numbers(c)), None)
-    if first is None:  # No row is clean, so take one that will show why.
+    if first is None:  # No row is clean: they have names, or else one will show what is wrong.
         first = next((n for n, row in enumerate(rows) if any(_bit(c) is not None for c in row.cells)), None)
     if first is None:
-        found = f"; line {rows[-1].line} is {lines[rows[-1].line - 1][:40]!r}" if rows else ""
+        found = f"; line {rows[-1].line} is {_line(text, rows[-1].line)[:40]!r}" if rows else ""
         raise ValueError(f"found no row of 0s and 1s{found}")
     above, body = rows[:first], rows[first:]
     cells = body[0].cells
-    unseparated = len(cells) == 1 and re.fullmatch("[0-9]{2,}", cells[0]) is not None
+    unseparated = len(cells) == 1 and cells[0] != "255" and re.fullmatch("[0-9]{2,}", cells[0]) is not None
     width = len(cells[0]) if unseparated else len(cells)
     for n, row in enumerate(above):
         if not _is_column_numbers(row.cells) and _is_damaged_row(row.cells, width, unseparated):
             above, body = rows[:n], rows[n:]  # It will be reported with its stray value.
             break
-    top = above[-1].line if above else 0
-    if width == 1 and '""' in lines[top:]:  # In a single column, that is an empty cell and not a blank line.
-        number = lines.index('""', top) + 1
-        raise ValueError(f"line {number}: the value is empty, not 0 or 1")
-    if unseparated:
-        return [_Row(line, list(cells[0]) if len(cells) == 1 else cells) for line, cells in body]
     margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in body)
-    if above and not "".join(above[-1].cells[: margin + 1]) and len(above[-1].cells) == width:
-        margin += _is_numbering([row.cells[margin] for row in body])  # Under a blank heading: row numbers.
-    return [_Row(line, cells[margin:]) for line, cells in body]
+    top, header = above[-1] if above else (0, [])
+    names = [row.cells[margin] for row in body]
+    # pandas and R's write.csv leave the heading over row names blank, and R's write.table leaves it out.
+    blank = len(header) == width and not "".join(header[: margin + 1])
+    short = 0 < len(header) == width - 1 and (len(body) > 2 or _line(text, body[0].line).startswith('"'))
+    named = (blank or short) and (_is_numbering(names) or all(_bit(name) is None for name in names))
+    return _Shape(top, 0 if unseparated else margin, named and not unseparated, unseparated, width == 1)
 
 
-def read_grid(lines: list[str]) -> NDArray[np.bool_]:
-    """The grid in these lines, as a 2D array."""
-    rows = _rows(lines)
-    width, values = len(rows[0].cells), bytearray()
-    for line, cells in rows:
-        bits = list(map(_bit, cells))
-        if None in bits:
-            column = bits.index(None)
-            found = repr(cells[column][:40]) if cells[column] else "empty"
+def read_grid(text: str) -> NDArray[np.bool_]:
+    """The grid in this text, as a 2D array."""
+    top, margin, named, unseparated, one_column = _shape(text)
+    values, first, width, decimal_commas = bytearray(), 0, 0, True
+
+    @lru_cache(2**17)  # Where a file has very many lines, they are short, and so most have come before.
+    def parse(line: str) -> bytes:
+        nonlocal decimal_commas
+        if not (cells := _split(line)):
+            if line == '""' and one_column:  # In a single column, that is an empty cell and not a blank line.
+                raise ValueError("the value is empty, not 0 or 1")
+            return b""
+        decimal_commas = decimal_commas and re.fullmatch(r"\s*[01],0+\s*", line) is not None
+        if unseparated and len(cells) == 1:
+            cells = list(cells[0])
+        if any(cells[:margin]):
+            raise ValueError("it begins further left than the rows above")
+        del cells[: margin + named]
+        try:
+            return bytes(map(_bit, cells or [""]))  # type: ignore[arg-type]
+        except TypeError:
+            column = next(n for n, cell in enumerate(cells or [""]) if _bit(cell) is None)
+            found = repr(cells[column][:40]) if any(cells[column:][:1]) else "empty"
             hint = " (if this line is a title, begin it with '# ')" if not values else ""
-            raise ValueError(f"line {line}: value {column + 1} is {found}, not 0 or 1{hint}")
-        if len(bits) != width:
-            raise ValueError(f"line {line} has {len(bits)} values, but line {rows[0].line} has {width}")
-        values.extend(bits)  # type: ignore[arg-type]
-    grid = np.frombuffer(values, bool).reshape(len(rows), width)
+            raise ValueError(f"value {column + 1} is {found}, not 0 or 1{hint}") from None
+
+    has_1 = has_255 = False
+    for number, line in islice(enumerate(split(text, "\n"), 1), top, None):
+        try:
+            if not (row := parse(line)):
+                continue
+            has_1, has_255 = has_1 or 1 in row, has_255 or 255 in row
+            if has_1 and has_255:
+                raise ValueError("the values must be 0 and 1, or 0 and 255, but there are both 1 and 255")
+        except (ValueError, csv.Error) as error:
+            cause = "its quotes do not match" if isinstance(error, csv.Error) else error
+            raise ValueError(f"line {number}: {cause}") from None
+        if not first:
+            first, width = number, len(row)
+        elif len(row) != width:
+            raise ValueError(f"line {number} has {len(row)} values, but line {first} has {width}")
+        values += row
+    grid = np.frombuffer(values, np.uint8).reshape(-1, width) > 0
     # No lattice is two sites wide, so lines that all read 1,0 or 0,0 are one column with decimal commas.
-    if width == 2 and all(re.fullmatch(r"\s*[01],0+\s*", lines[row.line - 1]) for row in rows):
-        return grid[:, :1]
-    return grid
+    return grid[:, :1] if width == 2 and decimal_commas else grid

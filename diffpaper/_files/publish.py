@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
 from .._ensemble import Ensemble
 from .._evolve import Orbit
+from . import DRAW, STAGE
+from .results import save_ensemble
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# Names a private, temporary folder while `diffpaper figures` runs a notebook.
-STAGE = "_DIFFPAPER_STAGE"
 
 
 def fingerprint(integers: Mapping[str, NDArray[Any]]) -> str:
@@ -29,14 +29,6 @@ def fingerprint(integers: Mapping[str, NDArray[Any]]) -> str:
     return digest.hexdigest()
 
 
-def _table(result: Ensemble) -> str:
-    lines = ["k,site,count,runs,density,stderr\n"]
-    for k, *columns in zip(result.times, result.counts, result.density, result.stderr, strict=True):
-        for site, (count, density, stderr) in enumerate(zip(*columns, strict=True)):
-            lines.append(f"{k},{site},{count},{result.runs},{density},{stderr}\n")
-    return "".join(lines)
-
-
 def publish(number: int, figure: "Figure", *results: Orbit | Ensemble, **parameters: Any) -> None:
     """Declare the paper's figure `number`, the results that it shows and the parameters behind them.
 
@@ -44,6 +36,7 @@ def publish(number: int, figure: "Figure", *results: Orbit | Ensemble, **paramet
     """
     integers: dict[str, Any] = {}
     for n, result in enumerate(results):
+        _checks.result(result)
         integers[f"times_{n}"] = result.times
         if isinstance(result, Orbit):
             integers[f"states_{n}"] = result.states
@@ -54,10 +47,11 @@ def publish(number: int, figure: "Figure", *results: Orbit | Ensemble, **paramet
     if STAGE not in os.environ:
         return
     stem = Path(os.environ[STAGE], f"fig{number}")
-    figure.savefig(stem.with_suffix(".png"), dpi=200)
-    figure.savefig(stem.with_suffix(".pdf"), dpi=300, metadata={"CreationDate": None})
     np.savez_compressed(stem.with_suffix(".npz"), **integers)
-    if isinstance(results[0], Ensemble):
-        stem.with_suffix(".csv").write_bytes(_table(results[0]).encode())
+    if str(number) in os.environ[DRAW].split():
+        figure.savefig(stem.with_suffix(".png"), dpi=200)
+        figure.savefig(stem.with_suffix(".pdf"), dpi=300, metadata={"CreationDate": None})
+        if isinstance(results[0], Ensemble):
+            save_ensemble(results[0], stem.with_suffix(".csv"))
     entry = {"seed": parameters.pop("seed", None), "parameters": parameters, "sha256": digest}
     stem.with_suffix(".json").write_text(json.dumps(entry, default=lambda value: value.tolist()))

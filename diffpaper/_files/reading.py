@@ -1,8 +1,10 @@
 """What every reader of files shares: the limits, the decoding of text, and errors that name the file."""
 
 import codecs
+import gzip
 import math
 import re
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +12,49 @@ from pathlib import Path
 MAX_SITES = 64_000_000
 MAX_TEXT_BYTES = 64_000_000
 
+_RLE, _PNG, _NPY = "open it in Golly and save it as RLE", "save it as PNG", "save the array as .npy"
+# Formats that are known and not read: how the file begins, its name, and what to do.
+_FOREIGN = [
+    (rb"\[M2\]", "Golly's macrocell format", _RLE),
+    (rb"#Life 1\.05", "the Life 1.05 format", _RLE),
+    (rb"#Life 1\.06", "the Life 1.06 format", _RLE),
+    (rb"#MCell", "MCell's format", _RLE),
+    (rb"PK\x03\x04.{26}[^\0]{1,80}?\.npy", "an .npz archive", f"`load_result` opens a result, or {_NPY}"),
+    (
+        rb"PK\x03\x04",
+        "a zip archive, such as .xlsx or .ods",
+        "unpack it or, from a spreadsheet, save it as CSV",
+    ),
+    (rb"\xd0\xcf\x11\xe0", "an Office file, such as .xls", "save it as CSV"),
+    (rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a", "a bzip2, xz, 7z or RAR archive", "unpack it"),
+    (rb"%PDF", "a PDF", _PNG),
+    (rb"%!PS|\xc5\xd0\xd3\xc6", "PostScript or EPS", _PNG),
+    (rb"\s*(<[?!].*)?<svg", "an SVG drawing", _PNG),
+    (rb"8BPS", "a Photoshop PSD", _PNG),
+    (rb"....ftyp(hei|hev|mif1)", "a HEIC photo", "save it as JPEG or PNG"),
+    (rb"....ftypavi", "AVIF, for which this Pillow has no decoder", _PNG),
+    (rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....AVI ", "a video", "save one frame as PNG"),
+    (rb"\xff\x0a|\0\0\0\x0cJXL ", "JPEG XL", _PNG),
+    (rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "JPEG 2000", _PNG),
+    (rb".{128}DICM", "a DICOM image", _PNG),
+    (rb"SIMPLE  =", "a FITS image", _PNG),
+    (rb"MATLAB \d\.\d MAT-file", "a MATLAB .mat file", "save the matrix as CSV"),
+    (rb"\x89HDF", "an HDF5 file", _NPY),
+    (rb"\x80[\x02-\x05]", "a Python pickle", _NPY),
+]
 
-def check_size(shape: tuple[int, ...]) -> None:
+
+def check_size(shape: tuple[int, ...], advice: str = "") -> None:
     """Refuse a pattern from its stated shape, before any memory is taken for it."""
     if max(math.prod(shape), *shape) > MAX_SITES:
-        raise ValueError(f"{' × '.join(f'{n:,}' for n in shape)} sites is over the limit of {MAX_SITES:,}")
+        sides = " × ".join(f"{n:,}" for n in shape)
+        raise ValueError(f"{sides} sites is over the limit of {MAX_SITES:,}{advice}")
+
+
+def refuse_foreign(start: bytes) -> None:
+    for signature, name, advice in _FOREIGN:
+        if re.match(signature, start[:1000], re.DOTALL):
+            raise ValueError(f"this is {name}, which is not read here: {advice}")
 
 
 @contextmanager
@@ -22,18 +62,23 @@ def naming(path: Path) -> Iterator[None]:
     """Put the file's name before any complaint about its contents."""
     try:
         yield
-    except ValueError as error:
+    except (ValueError, TypeError) as error:
         raise ValueError(f"{path.name}: {error}") from None
 
 
-def read_lines(path: Path) -> list[str]:
-    """The lines of a text file in any usual encoding, with any line ends."""
+def read_text(path: Path) -> str:
+    """A text file in any usual encoding, gzipped or not, with its line ends as \\n."""
     data, size = bytearray(), path.stat().st_size
-    with path.open("rb") as file:  # In pieces, because a pipe has no size to go by.
-        while max(size, len(data)) <= MAX_TEXT_BYTES and (piece := file.read(2**16)):
-            data += piece
+    with path.open("rb") as raw:
+        refuse_foreign(raw.peek())
+        file = gzip.GzipFile(fileobj=raw) if raw.peek().startswith(b"\x1f\x8b") else raw
+        try:  # In pieces, because neither a pipe nor gzip has a size to go by.
+            while max(size, len(data)) <= MAX_TEXT_BYTES and (piece := file.read(2**16)):
+                data += piece
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise ValueError(f"the gzip file is damaged: {error}") from None
     if max(size, len(data)) > MAX_TEXT_BYTES:
-        raise ValueError(f"a text file is over the limit of {MAX_TEXT_BYTES:,} bytes")
+        raise ValueError(f"a text file is over the limit of {MAX_TEXT_BYTES:,} bytes, unpacked")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -44,6 +89,16 @@ def read_lines(path: Path) -> list[str]:
         encoding = "utf-8"
     # The values are ASCII, so an older code page can garble only a title, or a value that is wrong anyway.
     text = data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a")
-    if "\0" in text or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
+    refuse_foreign(text[:1000].lstrip().encode())
+    if "\0" in text:
         raise ValueError("not text, .npy or a known kind of image; from a spreadsheet, save it as CSV")
-    return re.split(r"\r*\n|\r", text)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def split(text: str, separator: str) -> Iterator[str]:
+    """Like `text.split(separator)`, without holding millions of small strings at once."""
+    start = 0
+    while (end := text.find(separator, start + 2**20)) >= 0:
+        yield from text[start:end].split(separator)
+        start = end + 1
+    yield from text[start:].split(separator)

@@ -1,11 +1,16 @@
 """How this package has numba compile its functions: late, once, and only what a call needs."""
 
+import logging
+import os
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
-from numba import njit, typeof, types
+from numba import config, njit, typeof, types
+from numba.core import event
 from numba.extending import intrinsic, overload, typeof_impl
 
 # Nothing compiled allocates, so arrays need no reference counts (`_nrt`), which are slow to compile.
@@ -20,17 +25,54 @@ inline = njit(**_INNER, forceinline=True)
 _CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """For what Python calls. Release the GIL, and cache on disk unless there is nowhere to write."""
-    function.__qualname__ += f"_{_CHECKSUM:08x}"
-    try:
-        return njit(**_OPTIONS, nogil=True, cache=True)(function)
-    except RuntimeError:
-        return njit(**_OPTIONS, nogil=True)(function)
-
-
 class Constant(int):
     """A number that is part of a kernel's type: the kernel is compiled anew for each value."""
+
+
+def _constants(fields: tuple[Any, ...]) -> tuple[int, ...]:
+    return tuple(field for field in fields if type(field) is Constant)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For what Python calls. It releases the GIL, and is cached on disk unless there is nowhere to write."""
+
+    @cache
+    def variant(*key: object) -> Any:
+        # Each has a cache of its own, as two processes that add to the same one can mix up its entries.
+        if config.DISABLE_JIT:
+            raise RuntimeError("diffpaper's kernels cannot run uncompiled: unset NUMBA_DISABLE_JIT")
+        copy = FunctionType(function.__code__, function.__globals__)
+        copy.__qualname__ = "_".join(map(str, [function.__name__, *key, f"{_CHECKSUM:08x}"]))
+        try:
+            return njit(**_OPTIONS, nogil=True, cache=True)(copy)
+        except RuntimeError:
+            return njit(**_OPTIONS, nogil=True)(copy)
+
+    def call(*arguments: Any) -> Any:
+        constants = [c for argument in arguments if isinstance(argument, tuple) for c in _constants(argument)]
+        return variant(*constants, *(argument for argument in arguments if argument is None))(*arguments)
+
+    return call
+
+
+class _Notice(event.Listener):
+    """Say once why there is a wait. numba reports only what it has not found in its cache."""
+
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said and str(event.data["dispatcher"].py_func.__module__).startswith(__package__):
+            self.said = True
+            if not os.environ.get("TQDM_DISABLE"):
+                logging.getLogger("diffpaper").warning(
+                    "Compiling for a few seconds; later runs will not need to."
+                )
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
 
 
 def with_constants(cls: Any) -> Any:
@@ -41,7 +83,7 @@ def with_constants(cls: Any) -> Any:
 
     @typeof_impl.register(cls)
     def type_of(fields: Any, _: Any) -> Any:
-        if (key := tuple(f for f in fields if isinstance(f, Constant))) not in known:
+        if (key := _constants(fields)) not in known:
             kinds = [types.literal(int(f)) if isinstance(f, Constant) else typeof(f) for f in fields]
             known[key] = types.NamedTuple(kinds, cls)
         return known[key]

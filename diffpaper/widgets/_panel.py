@@ -1,123 +1,192 @@
 """Controls beside a picture that they redraw.
 
-The picture is one image widget in a box of fixed size, whose bytes are replaced. Nothing is cleared or
-displayed again, and pyplot is not involved, so the page cannot flicker, jump or collect figures.
+The picture is one image whose bytes are replaced. Nothing is cleared or displayed again, and pyplot is not
+involved, so the page does not jump or collect figures. Sliders report all through a drag, but the browser
+sends no value until the last is dealt with, so none queue.
 """
 
 import base64
 import html
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import ipywidgets as w
+import traitlets
 from IPython import get_ipython
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from IPython.display import display
+from PIL import Image, ImageDraw, ImageFont
 
-WIDTH, HEIGHT = 640, 500  # pixels
+from .._pictures import png
 
-# The live panel of each cell. ipywidgets keeps a widget for ever unless it is closed.
-_panels: dict[tuple[str, str | None], "Panel"] = {}
+SCALE = 2  # Pixels of a picture to one of the page, so that it is sharp on a dense screen.
+WIDTH, HEIGHT = 640, 440  # On the page.
+NOTE = "A still of a diffpaper panel. Run this cell for the controls."
+_CELLS = 32  # How many cells without an id keep their panels: an edited one cannot be told from a new one.
+_STYLE = """<style>
+.diffpaper-panel { flex-flow: row wrap; gap: 8px }
+.diffpaper-controls { flex: 0 1 300px; min-width: 0 }
+.diffpaper-controls > * { width: auto }
+.diffpaper-view { flex: 1 1 440px; min-width: 0; max-width: 640px }
+.diffpaper-panel .widget-html-content { min-width: 0; line-height: 1.4; overflow-wrap: anywhere }
+.diffpaper-panel img { display: block; width: 100%; height: auto; max-height: 440px; object-fit: contain }
+.jp-OutputArea-child:has(.diffpaper-panel) + :has(img[alt^="A still of"]) { display: none }
+</style>"""
+
+Drawing = tuple[Image.Image, str]  # The picture and its caption.
+
+# For each cell, its latest execution and the panels made in it. ipywidgets keeps a widget until it is closed.
+_cells: dict[tuple[bool, str], tuple[str, list["Panel"]]] = {}
 
 
-class Panel(w.HBox):
-    """`draw` takes the values of `controls` by name, and returns PNG bytes and a caption."""
+class Panel(w.Box):
+    """`draw` takes the values of `controls` by name. `subject` says in a few words what it draws.
+
+    Each of `presets` is a button that sets some controls, and puts the others back as they began.
+    The widgets in `borrowed` are the reader's, and stay open when the panel closes.
+    """
 
     def __init__(
-        self, name: str, draw: Callable[..., tuple[bytes, str]], extras: Sequence[Any] = (), **controls: Any
+        self,
+        subject: str,
+        draw: Callable[..., Drawing],
+        controls: dict[str, Any],
+        presets: dict[str, dict[str, Any]] | None = None,
+        extras: Sequence[Any] = (),
+        borrowed: Sequence[Any] = (),
     ) -> None:
-        self.controls, self._name, self._draw = controls, name, draw
+        self.controls, self._subject, self._draw, self._borrowed = controls, subject, draw, borrowed
         self.error: Exception | None = None
-        self.picture = w.Image(
-            format="url", layout={"width": "100%", "height": "100%", "object_fit": "contain"}
-        )
-        self.caption = w.HTML(layout={"width": "300px"})
-        for control in controls.values():
-            control.layout.width = "300px"
-            if hasattr(control.style, "description_width"):
-                control.style.description_width = "80px"
-            control.observe(self._redraw, "value")
-        column = w.VBox([*extras, *controls.values(), self.caption], layout={"flex": "0 0 auto"})
-        box = {"flex": f"0 1 {WIDTH}px", "min_width": "0", "height": f"{HEIGHT}px", "overflow": "hidden"}
-        super().__init__([column, w.Box([self.picture], layout=box)])
-
-        shell = get_ipython()
-        request = getattr(shell, "parent_header", None) or {}
-        cell = name, request.get("metadata", {}).get("cellId")
-        if cell in _panels:
-            _panels[cell]._dispose()
-        _panels[cell] = self
+        self.picture, self.caption, self._held = w.HTML(), w.HTML(), False
+        rows = [c if c in borrowed else _row(c) for c in controls.values() if isinstance(c, w.DOMWidget)]
+        for label, values in (presets or {}).items():
+            rows.append(w.Button(description=label))
+            rows[-1].on_click(partial(self._set, self._values() | values))
+        column = w.VBox([*extras, *rows]).add_class("diffpaper-controls")
+        view = w.VBox([self.picture, self.caption, w.HTML(_STYLE)]).add_class("diffpaper-view")
+        super().__init__([column, view])
+        self.add_class("diffpaper-panel")
+        _replace_earlier(self)
         self._redraw()
+        if self.error:  # Unlike a callback, the cell can fail.
+            self._dispose()
+            raise self.error
+        for control in controls.values():
+            control.observe(self._changed, "value")
 
     def _values(self) -> dict[str, Any]:
-        return {name: control.value for name, control in self.controls.items()}
+        return {name: control.get_interact_value() for name, control in self.controls.items()}
 
-    def _show(self, png: bytes) -> None:
-        # Plain bytes would become a blob, which costs the browser a call to another process for each frame.
-        self.picture.value = b"data:image/png;base64," + base64.b64encode(png)
-
-    def _redraw(self, _: Any = None) -> None:
-        self.error = None
+    def _set(self, values: dict[str, Any], _: Any = None) -> None:
+        """Move several controls, and draw once."""
+        self._held = True
         try:
-            png, words = self._draw(**self._values())
-            self._show(png)
-        except Exception as error:  # Raised from a callback, it would reach only a log that nobody reads.
-            self.error, words = error, f"No picture: {error}"
-        self.picture.layout.visibility = "hidden" if self.error else "visible"
-        style = "line-height: 1.4; margin-top: 1em; overflow-wrap: anywhere; white-space: pre-line"
-        self.caption.value = f'<div role="status" style="{style}">{html.escape(words)}</div>'
+            for name, value in values.items():
+                self.controls[name].value = value
+        finally:
+            self._held = False
+        self._redraw()
+
+    def _changed(self, change: Any) -> None:
+        if not self._held:
+            self._redraw()
+
+    def _show(self, image: Image.Image) -> None:
+        # An Image widget can have no alt text.
+        self._image, data = image, base64.b64encode(png(image)).decode()
+        self.picture.value = (
+            f'<img class="widget-image" alt="{html.escape(self._subject)}" width="{image.width}" '
+            f'height="{image.height}" decoding="sync" src="data:image/png;base64,{data}">'
+        )
+
+    def _redraw(self) -> None:
+        self.error = None
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                image, words = self._draw(**self._values())
+                self._show(image)
+            except Exception as error:  # Raised from a callback, it would reach only a log that nobody reads.
+                self.error, words, self.picture.value = error, f"No picture: {error}", ""
+        self._words = "\n".join([words, *dict.fromkeys(f"Warning: {c.message}" for c in caught)]).strip()
+        self.caption.value = (
+            f'<div role="status" style="white-space: pre-line">{html.escape(self._words)}</div>'
+        )
 
     def _dispose(self) -> None:
         """IPython keeps every cell's result, so an old panel must itself let go of what is large."""
-        _close(self)
-        del self._draw
+        for control in self._borrowed:
+            with suppress(ValueError, KeyError):  # It is not observed if the first drawing failed.
+                control.unobserve(self._changed, "value")
+        _close(self, self._borrowed)
+        for name in ("_draw", "_image"):
+            self.__dict__.pop(name, None)
+        self.picture.value = ""
+
+    def _repr_mimebundle_(self, **_: Any) -> Any:
+        """The live view, beside a still for wherever there is no kernel."""
+        data = super()._repr_mimebundle_() | {"text/plain": repr(self)}
+        if self.error:
+            return data, {}
+        still = Image.new("RGB", (max(self._image.width, 800), self._image.height + 50), "white")
+        still.paste(self._image, (0, 50))
+        ImageDraw.Draw(still).text((10, 10), NOTE, "#555", ImageFont.load_default(24))
+        about = {"width": min(WIDTH, still.width // SCALE), "alt": f"A still of a panel. {self._subject}"}
+        data["image/png"] = base64.b64encode(png(still, compression=6)).decode()
+        return data, {"image/png": about}
+
+    def _ipython_display_(self) -> None:
+        if self.comm is None:
+            print("This panel has closed, because the cell that made it was run again.")
+            return
+        data, metadata = self._repr_mimebundle_()
+        if _request().get("content", {}).get("allow_stdin") is False:
+            # A program runs the notebook. nbconvert would prefer the view, which needs the web, to the still.
+            display({key: data.pop(key) for key in list(data) if "widget" in key}, raw=True)
+        display(data, metadata=metadata, raw=True)
 
     def __repr__(self) -> str:
-        return f"Run this cell in JupyterLab for the live controls ({self._name})."
+        return f"{NOTE}\n{self._subject}. {self._words}"
 
 
-def _close(widget: Any) -> None:
-    parts = [getattr(widget, name) for name in ("layout", "style") if hasattr(widget, name)]
-    for part in (*getattr(widget, "children", ()), *parts):
-        _close(part)
-    widget.close()
+def _row(control: Any) -> Any:
+    """The control; but a number that invites typing and ignores it becomes a plain label."""
+    if not isinstance(control, w.SelectionSlider):
+        return control
+    control.readout, control.layout.flex = False, "1 1 auto"
+    label = w.Label(layout={"flex": "0 0 72px", "justify_content": "center"})
+    traitlets.dlink((control, "label"), (label, "value"))
+    return w.HBox([control, label])
 
 
-def new_figure(rows: int = 1, columns: int = 1, **grid: Any) -> Figure:
-    """A figure to draw on again and again. Its margins are fixed, so the axes stay still and draw sooner."""
-    figure = Figure((WIDTH / 100, HEIGHT / 100), dpi=100)
-    FigureCanvasAgg(figure)  # A lasting canvas keeps its cache of typeset labels.
-    figure.subplots(
-        rows, columns, gridspec_kw={"left": 0.16, "right": 0.97, "bottom": 0.1, "top": 0.93} | grid
+def _request() -> dict[str, Any]:
+    """The message that the kernel is answering."""
+    return getattr(get_ipython(), "parent_header", None) or {}
+
+
+def _replace_earlier(panel: Panel) -> None:
+    """Close the panels of this cell's earlier executions. Without an id, a cell is known by its code."""
+    if not (request := _request()):
+        return
+    content, cell_id = request.get("content", {}), request.get("metadata", {}).get("cellId")
+    cell, execution = (
+        (bool(cell_id), cell_id or content.get("code") or content.get("comm_id")),
+        request["header"]["msg_id"],
     )
-    for ax in figure.axes:
-        ax.set_title("", y=1)
-    return figure
+    earlier, panels = _cells.pop(cell, (execution, []))
+    _cells[cell] = execution, [*panels, panel] if earlier == execution else [panel]
+    stale = [] if earlier == execution else panels
+    for forgotten in [key for key in _cells if not key[0]][:-_CELLS]:
+        stale += _cells.pop(forgotten)[1]
+    for old in stale:
+        old._dispose()
 
 
-def cleared(figure: Figure) -> list[Any]:
-    """The axes without their data. `Axes.clear` would discard the ticks, which are slow to make."""
-    for ax in figure.axes:
-        for artist in [*ax.lines, *ax.collections, *ax.images]:
-            artist.remove()
-        ax.relim()
-        ax.autoscale()
-    return figure.axes
-
-
-def slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
-    """A slider that reports when it is released, so that a drag leaves no queue of stale frames."""
-    options = {"description": label, "min": low, "max": high, "step": step, "continuous_update": False}
-    if isinstance(step, int):
-        return w.IntSlider(value, **options)
-    return w.FloatSlider(value, readout_format=".3f" if step < 0.01 else ".2f", **options)
-
-
-def steps(label: str, value: int, low: int, high: int) -> Any:
-    """A logarithmic slider over 1, 2, 5, 10, 20, ..."""
-    options = [n for power in range(9) for digit in (1, 2, 5) if low <= (n := digit * 10**power) <= high]
-    return w.SelectionSlider(options=options, value=value, description=label, continuous_update=False)
-
-
-def choice(label: str, options: dict[str, Any]) -> Any:
-    return w.Dropdown(options=options, description=label)
+def _close(widget: Any, borrowed: Sequence[Any]) -> None:
+    if widget not in borrowed:
+        parts = [getattr(widget, name) for name in ("layout", "style") if hasattr(widget, name)]
+        for part in (*getattr(widget, "children", ()), *parts):
+            _close(part, borrowed)
+        widget.close()

@@ -1,4 +1,4 @@
-"""A panel that plays an orbit."""
+"""The panels that play an orbit."""
 
 import asyncio
 import time
@@ -9,9 +9,13 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from .._evolve import Orbit
-from .._pictures import Colours, png
-from ._panel import HEIGHT, Panel, choice
+from .. import _checks
+from .._evolve import Orbit, evolve, initial_state
+from .._files.patterns import ca_letters
+from .._pictures import Colours, picture
+from ._controls import choice, slider
+from ._lettering import lettering
+from ._panel import HEIGHT, SCALE, Drawing, Panel
 
 _INTERVAL = 1 / 25  # seconds
 _MARK = 5  # In play, the slider and caption follow only so often: they cost a browser more than the picture.
@@ -24,23 +28,31 @@ class Player(Panel):
     server, and JupyterLab would spend more time on showing the kernel busy than on showing the frame.
     """
 
-    def __init__(
-        self, name: str, frames: int, simulate: Callable[..., tuple[Orbit, str]], **controls: Any
-    ) -> None:
-        self._simulate = lru_cache(1)(simulate)
+    def __init__(self, frames: int, simulate: Callable[..., tuple[Orbit, str]], **controls: Any) -> None:
+        self._simulate, self._settings = lru_cache(1)(simulate), controls.values()
         self._task: asyncio.Task[None] | None = None
         self._button = w.ToggleButton(description="Play", icon="play")
         self._button.observe(self._toggle, "value")
-        # It reports during a drag, but the browser sends no value until the last is dealt with: none queue.
-        frame = w.IntSlider(max=frames - 1, description="frame")
-        colours = choice("colours", {"particles only": "particles", "all states": "states"})
-        super().__init__(name, self._frame, [self._button], frame=frame, colours=colours, **controls)
+        own = {
+            "frame": slider("frame", 0, 0, frames - 1),
+            "colours": choice("colours", {"particles only": "particles", "all states": "states"}),
+        }
+        super().__init__(
+            "The lattice, with its particles in blue", self._frame, own | controls, extras=[self._button]
+        )
 
-    def _frame(self, frame: int, colours: Colours, **settings: Any) -> tuple[bytes, str]:
+    def _frame(self, frame: int, colours: Colours, **settings: Any) -> Drawing:
         orbit, note = self._simulate(**settings)
         y = orbit.states[frame]
         words = f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}"
-        return png(y, colours, HEIGHT), words
+        return picture(y, colours, SCALE * HEIGHT), words
+
+    def _changed(self, change: Any) -> None:
+        if change.owner in self._settings:  # A new orbit waits at its start.
+            self._button.value = False
+            self._set({"frame": 0})
+        else:
+            super()._changed(change)
 
     def _toggle(self, change: Any) -> None:
         self._button.description, self._button.icon = ("Pause", "pause") if change.new else ("Play", "play")
@@ -54,7 +66,7 @@ class Player(Panel):
             due = time.monotonic() + _INTERVAL
             # A slider that is not where it was left has been moved by the reader.
             frame = 1 + (frame if slider.value == marked else min(slider.value, slider.max - 1))
-            if frame % _MARK == 0:
+            if frame % _MARK == 0 or not slider.value:
                 slider.value = frame
             elif not self.error:
                 self._show(self._draw(**self._values() | {"frame": frame})[0])
@@ -69,4 +81,33 @@ class Player(Panel):
         if self._task is not None and not self._task.done():
             self._task.get_loop().call_soon_threadsafe(self._task.cancel)
         super()._dispose()
-        del self._simulate
+        self.__dict__.pop("_simulate", None)
+
+
+def play(orbit: Orbit) -> Panel:
+    """Play, pause and scrub through any orbit."""
+    _checks.orbit(orbit)
+    return Player(len(orbit.times), lambda: (orbit, ""))
+
+
+def letters() -> Panel:
+    """Figure 5 in motion, with the reader's own text."""
+    strides, each = (1, 4, 15, 60), 50  # Thin strokes go in the first few steps, so those are shown slowly.
+
+    def simulate(text: str, size: int, seed: int) -> tuple[Orbit, str]:
+        particles, note = (ca_letters(size=size), "") if text == "CA" else lettering(text, size)
+        times = np.cumsum([0, *np.repeat(strides, each)])
+        states = np.empty((len(times), size, size), np.uint8)
+        states[0] = initial_state(particles, seed=seed)
+        for n, every in enumerate(strides):
+            stretch = states[n * each :][: each + 1]
+            stretch[:] = evolve(stretch[0], each * every, every=every, progress=False).states
+        return Orbit(times, states), note
+
+    return Player(
+        len(strides) * each + 1,
+        simulate,
+        text=w.Text("CA", description="text"),
+        size=w.SelectionSlider(options=[50, 100, 125, 250, 500], value=250, description="size"),
+        seed=slider("seed", 0, 0, 99),
+    )

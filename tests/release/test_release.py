@@ -16,7 +16,8 @@ import numpy as np
 import pytest
 
 import diffpaper as dp
-from tests.support import python, run_notebook
+from tests.notebooks import run_notebook
+from tests.support import python
 
 RELEASE = Path(__file__).with_name("c0109af")
 
