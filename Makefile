@@ -1,35 +1,47 @@
-# Every target sets up .venv from the pinned requirements if it has to.
+# Every target installs into .venv what it uses, and no more, at the versions in .binder/pins.txt.
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.ready
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint .binder/pins.txt
+SOURCES := .binder/pins.txt .binder/requirements.txt pyproject.toml
 
 .PHONY: figures test lab lint bench refresh
 
-figures: $(READY)
+figures: .venv/.figures
 	$(BIN)/diffpaper figures --out figures
 
-test: $(READY)
-	$(BIN)/python -m pytest
-
-lab: $(READY)
+lab: .venv/.lab
 	$(BIN)/diffpaper lab $(ARGS)
 
-lint: $(READY)
+test: .venv/.dev
+	$(BIN)/python -m pytest
+
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)
-	$(BIN)/python -m pip install --quiet -c .binder/requirements.txt cellpylib || true
+bench: .venv/.dev
+	$(INSTALL) cellpylib || true
 	$(BIN)/python -m benchmarks.kernels
+	$(BIN)/python -m benchmarks.waits $(ARGS)
 	$(BIN)/python -m benchmarks.sliders
 
-refresh: $(READY)
+refresh: .venv/.dev
 	PYTHONPATH=. $(BIN)/python .scripts/refresh.py $(ARGS)
 
-$(READY): .binder/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "diffpaper needs Python 3.11 or later: try make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r .binder/requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+.venv/.figures: $(SOURCES) | $(BIN)/pip
+	$(INSTALL) --requirement .binder/requirements.txt
+	$(INSTALL) --no-deps --editable .
 	touch $@
+
+.venv/.lab: $(SOURCES) | $(BIN)/pip
+	$(INSTALL) --editable .
+	touch .venv/.figures $@
+
+.venv/.dev: $(SOURCES) | $(BIN)/pip
+	$(INSTALL) --editable ".[dev]"
+	touch .venv/.figures .venv/.lab $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "diffpaper needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv

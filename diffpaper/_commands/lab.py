@@ -31,6 +31,7 @@ def start_lab(folder: Path | None, arguments: Sequence[str]) -> None:
     folder = folder or (NOTEBOOKS if IN_CHECKOUT else Path("diffpaper-notebooks"))
     copy_notebooks(folder)
     # Ahead of the user's own: a kernel `python3` that is this interpreter, and the extension `server`.
+    # The kernel's settings have glibc give freed memory back, which adds up over eight open notebooks.
     for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
         paths = [str(Path(__file__).with_name("jupyter")), os.environ.get(name)]
         os.environ[name] = os.pathsep.join(filter(None, paths))

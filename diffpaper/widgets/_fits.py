@@ -16,7 +16,7 @@ from ._explore import cleared, new_figure
 from ._panel import Drawing, Panel
 from ._rings import middle
 
-_DS = np.linspace(0.2, 0.45, 126)  # The values of D on offer.
+_DS = np.linspace(0.2, 0.45, 126)  # The range of D on offer.
 
 # The runs, the theory as a function of D, and the sites that are worth showing.
 Experiment = tuple[Ensemble, Callable[[Any], NDArray[np.float64]], slice]
@@ -49,7 +49,7 @@ def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> 
         bottom.set(xlim=sites[[0, -1]], ylim=(-reach, reach))
         side.plot(_DS, rms(errors), color=DATA_COLOUR)
         side.axvline(1 / 4, color="0.4", linestyle="--", linewidth=1)
-        side.set(xlim=_DS[[0, -1]], ylim=(0, None), xlabel="D", ylabel="misfit: root mean square difference")
+        side.set(xlim=_DS[[0, -1]], ylim=(0, 1.1 * rms(errors).max() + 1e-6), xlabel="D", ylabel="misfit: root mean square difference")
         side.set_xticks([1 / 4, 0.3, 0.35, 0.4], ["1/4", "0.3", "", "0.4"])
         side.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
         side.tick_params("y", labelrotation=90)
@@ -73,7 +73,7 @@ def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> 
 
         return show
 
-    controls["D"] = slider("theory's D", 0.25, _DS[0], _DS[-1], 0.002)
+    controls["D"] = slider("theory's D", 0.25, _DS[0], _DS[-1], 0.001)
     subject += " against the heat equation, their difference, and the misfit against D"
     return Panel(subject, lambda D, **settings: prepare(**settings)(D), controls)
 
@@ -92,9 +92,9 @@ def bar() -> Panel:
     return _fit(
         "The bar's density",
         simulate,
-        length=slider("length", 150, 10, 200),
-        time=steps("time k", 5000, 1, 100_000),
-        runs=steps("runs", 5000, 10, 20_000),
+        length=slider("length", 200, 10, 300),
+        time=steps("time k", 10_000, 1, 100_000),
+        runs=steps("runs", 5000, 10, 10_000),
     )
 
 

@@ -27,9 +27,9 @@ NOTE = "A still of a diffpaper panel. Run this cell for the controls."
 _CELLS = 32  # How many cells without an id keep their panels: an edited one cannot be told from a new one.
 _STYLE = """<style>
 .diffpaper-panel { flex-flow: row wrap; gap: 8px }
-.diffpaper-controls { flex: 0 1 300px; min-width: 0 }
+.diffpaper-controls { flex: 0 1 300px; min-width: 200px }
 .diffpaper-controls > * { width: auto }
-.diffpaper-view { flex: 1 1 440px; min-width: 0; max-width: 640px }
+.diffpaper-view { flex: 1 1 440px; min-width: 200px; max-width: 640px }
 .diffpaper-panel .widget-html-content { min-width: 0; line-height: 1.4; overflow-wrap: anywhere }
 .diffpaper-panel img { display: block; width: 100%; height: auto; max-height: 440px; object-fit: contain }
 .jp-OutputArea-child:has(.diffpaper-panel) + :has(img[alt^="A still of"]) { display: none }
