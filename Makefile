@@ -24,6 +24,7 @@ bench: .venv/.dev
 	$(INSTALL) cellpylib || true
 	$(BIN)/python -m benchmarks.kernels
 	$(BIN)/python -m benchmarks.waits $(ARGS)
+	$(BIN)/python -m benchmarks.files
 	$(BIN)/python -m benchmarks.sliders
 
 refresh: .venv/.dev

@@ -1,11 +1,8 @@
 """The kernels beside their peers, on the same work and in one run, and how they scale."""
 
 import importlib.util
-import os
 import shutil
 import signal
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -173,26 +170,9 @@ def interruptions() -> None:
             print(f"  {name:36}{time.perf_counter() - start:10.2f} s")
 
 
-def commands(folder: Path) -> None:
-    print("\ndiffpaper figures")
-    env = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "numba"), "MPLCONFIGDIR": str(folder / "matplotlib")}
-    for name, at_most in [("first, compiling", 40), ("compiled", 20)]:
-        start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "diffpaper", "figures"],
-            cwd=folder,
-            env=env,
-            check=True,
-            capture_output=True,
-        )
-        seconds = time.perf_counter() - start
-        print(f"  {name:36}{seconds:10.1f} s, target {at_most}: {'met' if seconds < at_most else 'MISSED'}")
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         figure_3(Path(scratch))
         figure_5(Path(scratch))
         scaling()
         interruptions()
-        commands(Path(scratch))

@@ -2,6 +2,7 @@
 
 import shutil
 import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -26,70 +27,81 @@ def lag(panel: Locator, label: str, fractions: tuple[float, float]) -> str:
     return f"{statistics.median(seconds):.2f} s (worst {max(seconds):.2f})"
 
 
-def playback(page: Page, panel: Locator) -> None:
-    panel.locator("img").evaluate(
-        "image => { window.shown = []; image.onload = () => shown.push(performance.now()) }"
-    )
-    panel.get_by_role("button", name="Play").click()
-    page.wait_for_function("shown.length && performance.now() - shown.at(-1) > 1000", polling=500)
+def rate(page: Page) -> float:
     shown = page.evaluate("shown")
-    print(f"  playback: {1000 * (len(shown) - 1) / (shown[-1] - shown[0]):.0f} frames a second", flush=True)
+    return 1000 * (len(shown) - 1) / (shown[-1] - shown[0])
 
 
-def scrubbing(page: Page, panel: Locator) -> None:
-    """Sweep the frame slider, which reports during the drag, and see how long the pictures go on arriving."""
-    handle = browser.control(panel, "frame").locator(".noUi-handle")
-    handle.hover()
-    box = handle.bounding_box()
-    assert box is not None
+def playback(page: Page, panel: Locator) -> None:
+    browser.watch(panel)
+    panel.get_by_role("button", name="Play").click()
+    browser.settle(page)
+    print(f"  playback: {rate(page):.0f} frames a second", flush=True)
+
+
+def sweep(page: Page, panel: Locator, label: str) -> None:
+    """Keep a slider moving for some seconds, and see how fast the pictures come, and for how long after."""
+    slider = browser.control(panel, label)
+    slider.locator(".noUi-handle").hover()
+    track = slider.locator(".noUi-base").bounding_box()
+    assert track is not None
+    browser.watch(panel)
     page.mouse.down()
-    for shift in (-120, 0, -120, -60):
-        page.mouse.move(box["x"] + shift, box["y"], steps=40)
+    for fraction in (0.9, 0.1) * 2:
+        page.mouse.move(track["x"] + fraction * track["width"], track["y"], steps=60)
     page.mouse.up()
     released = page.evaluate("performance.now()")
-    page.wait_for_timeout(2000)
-    print(
-        f"  scrub: last frame {max(0, page.evaluate('shown.at(-1)') - released) / 1000:.2f} s after release"
-    )
+    browser.settle(page)
+    late = max(0, page.evaluate("shown.at(-1)") - released) / 1000
+    print(f"  dragging {label}: {rate(page):.0f} frames a second, the last {late:.2f} s after release")
+
+
+def server_and_kernels() -> list[psutil.Process]:
+    children = psutil.Process().children(recursive=True)
+    return [p for p in children if {"ipykernel_launcher", "diffpaper"} & set(p.cmdline())]
 
 
 def kernel_megabytes() -> float:
-    kernels = [p for p in psutil.Process().children(recursive=True) if "ipykernel_launcher" in p.cmdline()]
-    return max(kernels, key=psutil.Process.create_time).memory_info().rss / 1e6
+    return max(server_and_kernels(), key=psutil.Process.create_time).memory_info().rss / 1e6
 
 
 def wear(page: Page, panel: Locator, label: str) -> None:
-    """Memory through two rounds of 200 moves, then after running the cell 20 times."""
+    """Memory through two rounds of 100 moves, then after running the cell 20 times."""
     megabytes = [kernel_megabytes()]
+    browser.watch(panel)
     for _ in range(2):
-        for fraction in (0.3, 0.7) * 100:
-            browser.drag(panel, label, fraction)
+        for key in ("ArrowLeft", "ArrowRight") * 50:
+            count = page.evaluate("shown.length")
+            browser.control(panel, label).locator(".noUi-handle").press(key)
+            page.wait_for_function(f"shown.length > {count}")
         megabytes.append(kernel_megabytes())
     for _ in range(20):
-        page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-cell') }")
-    print(
-        "  kernel MB at first, after 200 and 400 moves, after 20 reruns:",
-        *map(round, [*megabytes, kernel_megabytes()]),
-    )
+        browser.command(page, "notebook:run-cell")
+    megabytes.append(kernel_megabytes())
+    print("  kernel MB at first, after 100 and 200 moves, after 20 reruns:", *map(round, megabytes))
 
 
 def main() -> None:
     if not (chromium := next(filter(None, map(shutil.which, browser.CHROMIUM)), None)):
         print("sliders: Chromium is missing")
         return
+    subprocess.run([sys.executable, "-m", "diffpaper._commands.warm"], check=True)  # As Binder's build does.
     with tempfile.TemporaryDirectory() as folder, browser.jupyterlab(chromium, Path(folder)) as page:
         for notebook, name, label, sliders, menus in CASES:
             browser.run_notebook(page, f"{notebook}.ipynb")
             panel = browser.panel(page, name)
-            if name == "letters":  # At frame 0 the seed does not show.
-                browser.control(panel, "frame").locator(".noUi-handle").press("PageUp")
-                page.wait_for_timeout(500)
+            if name == "letters":  # At frame 0 the seed shows only in the low bits.
+                browser.control(panel, "colours").locator("select").select_option(label="all states")
             if sys.argv[1:]:
                 page.screenshot(path=Path(sys.argv[1], f"{name}.png"))
             print(f"{name}\n  near the defaults: {lag(panel, label, (0.55, 0.7))}", flush=True)
             if name == "letters":
+                browser.control(panel, "colours").locator("select").select_option(index=0)
                 playback(page, panel)
-                scrubbing(page, panel)
+                sweep(page, panel, "frame")
+                browser.control(panel, "colours").locator("select").select_option(label="all states")
+            if name in ("bar", "block"):
+                sweep(page, panel, "theory's D")
             for other in sliders:
                 browser.drag(panel, other, 1.1)
             for other, option in menus.items():
@@ -98,6 +110,10 @@ def main() -> None:
             print(f"  at the heaviest: {lag(panel, label, (0.9, 1.1))}", flush=True)
             if name == "patterns":
                 wear(page, panel, label)
+        for notebook in ("00_start", "06_your_own_pattern", "07_three_states"):
+            browser.run_notebook(page, f"{notebook}.ipynb")
+        shares = [process.memory_full_info().pss for process in server_and_kernels()]
+        print(f"The server and {len(shares) - 1} kernels hold {sum(shares) / 1e9:.2f} GB (target 1.5)")
 
 
 if __name__ == "__main__":

@@ -48,6 +48,17 @@ Y, P = [0, 1, 2, 3, 1], [0, 1, 1, 0, 0]
         (lambda: dp.ensemble(P, [1], executor=2), "executor"),
         (lambda: dp.ensemble(np.ones((250, 250)), range(10**5)), "memory limit.*`times`"),
         (lambda: dp.gaps(dp.ensemble(P, [1]), [0, 1]), "expected .*shape"),
+        (lambda: dp.gaps(dp.evolve(Y, 1), 0), "result must be an Ensemble.*got <Orbit"),
+        (lambda: dp.plot.profiles(dp.evolve(Y, 1)), "must be an Ensemble"),
+        (lambda: dp.plot.comparison(dp.evolve(Y, 1), 0), "must be an Ensemble"),
+        (lambda: dp.plot.residuals(np.ones((2, 5)), 0), r"must be an Ensemble.*array of shape \(2, 5\)"),
+        (lambda: dp.plot.spacetime(np.ones((2, 5))), "orbit must be an Orbit.*array"),
+        (lambda: dp.plot.snapshot(dp.ensemble(P, [1])), "must be an Orbit.*got <Ensemble"),
+        (lambda: dp.plot.overview(P), "an Orbit or an Ensemble"),
+        (lambda: dp.save_orbit(dp.ensemble(P, [1]), "a.npz"), "must be an Orbit"),
+        (lambda: dp.save_ensemble(dp.evolve(Y, 1), "a.npz"), "must be an Ensemble"),
+        (lambda: dp.widgets.play(dp.ensemble(P, [1])), "must be an Orbit"),
+        (lambda: dp.evolve(dp.ensemble(P, [1]), 1), "y must .*got <Ensemble"),
         (lambda: dp.diffusion_coefficient(4), "ndim .*1 to 3"),
         (lambda: dp.diffusion_coefficient(steps=0), "steps"),
         (lambda: dp.diffusion_coefficient(3, size=1000), "memory limit.*`size`"),
@@ -66,6 +77,7 @@ def test_refused(call, words):
 
 
 @pytest.mark.parametrize("dtype", [bool, "i1", "u1", ">i2", "u8", "f2", "f8"])
+@pytest.mark.filterwarnings("ignore:y holds only 0 and 1")
 def test_any_dtype_stride_and_read_only(dtype):
     plain = np.random.default_rng(0).integers(2, size=(6, 7))
     odd = np.repeat(plain.astype(dtype).T, 2, axis=0)[::2].T
@@ -81,7 +93,9 @@ def test_any_dtype_stride_and_read_only(dtype):
     "sources", [[0, 1], np.s_[:2], (np.array([0.0, -4.0]),), [1, 1, 0, 0, 0], np.arange(5) < 2, range(2)]
 )
 def test_ways_to_name_sites(sources):
-    assert dp.evolve(np.ones(5), 0, sources=sources, sinks=[]).particles.tolist() == [[1, 1, 0, 0, 0]]
+    assert dp.evolve(np.ones(5, np.uint8), 0, sources=sources, sinks=[]).particles.tolist() == [
+        [1, 1, 0, 0, 0]
+    ]
 
 
 def test_arguments_are_not_modified():

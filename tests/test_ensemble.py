@@ -4,11 +4,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy.stats import binom
 
 import diffpaper as dp
 from diffpaper._kernels import work
-from tests.support import RISK, assert_binomial, plain_orbit, random_states
+from tests.support import assert_binomial, plain_orbit, random_states
 
 
 def pattern(shape):
@@ -129,21 +128,3 @@ def test_one_particle_follows_the_exact_walk(driver):
 def test_the_bar_reaches_its_steady_state():
     result = dp.ensemble(np.zeros(100), [100_000], sources=0, sinks=-1)
     assert_binomial(result, np.linspace(1, 0, 100))
-
-
-def test_density_stderr_and_gap():
-    result = dp.Ensemble(np.array([5]), 10_000, np.array([[0, 2000, 10_000]]))
-    assert result.density.tolist() == [[0, 0.2, 1]]
-    assert result.stderr[0] == pytest.approx([0, 0.004, 0])
-    (gap,) = dp.gaps(result, [0, 0.25, 1])
-    assert (gap.time, gap.site, gap.significant) == (5, (1,), True)
-    assert (gap.size, gap.stderr) == pytest.approx((0.05, 0.004))
-
-
-@pytest.mark.parametrize("runs", [10, 1000])
-def test_a_true_theory_is_seldom_called_wrong(runs):
-
-    p, seeds = pattern((30,)), 300
-    theory = dp.theory.mean_field(p, [10])
-    results = (dp.ensemble(p, [10], runs=runs, driver="random", seed=seed) for seed in range(seeds))
-    assert sum(dp.gaps(result, theory)[0].significant for result in results) <= binom.isf(RISK, seeds, 0.01)

@@ -98,3 +98,36 @@ def test_frozen_ends_do_not_diffuse():
             y[:, 1:-1] = table[y[:, :-2], y[:, 1:-1], y[:, 2:]]
         # The heat equation has the far half about a sixth full by now.
         assert not (y[:, 50:] >> 1).any()
+
+
+@pytest.mark.parametrize(
+    "pattern", [[0, 1, 1, 0], np.eye(4, dtype=bool), np.eye(4, dtype=np.uint8), np.ones(9)]
+)
+def test_a_pattern_in_place_of_states_warns(pattern):
+    with pytest.warns(UserWarning, match="initial_state") as caught:
+        dp.evolve(pattern, 5)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("shape", [(50,), (9, 9)])
+def test_a_start_with_no_particles_is_silent(shape):
+    assert not dp.evolve(dp.evolve(dp.initial_state(np.zeros(shape)), 5), 5).particles.any()
+
+
+@pytest.mark.parametrize("shape", [(21,), (9, 12), (4, 5, 6)])
+@pytest.mark.parametrize(
+    "settings", [{}, {"driver": "random", "seed": 5, "run": 70}, {"driver": 90, "sinks": 0}]
+)
+def test_13_steps_and_then_20_are_33(shape, settings):
+    y = random_states(shape)
+    whole, first = dp.evolve(y, 33, **settings), dp.evolve(y, 13, every=5, **settings)
+    for rest in (dp.evolve(first, 20), dp.evolve(first.at(13), 20, **settings)):
+        assert rest.times.tolist() == list(range(13, 34))
+        assert np.array_equal(rest.states, whole.states[13:])
+
+
+def test_settings_can_change_on_the_way():
+    first = dp.evolve(random_states((30,)), 7, driver=90, sources=0)
+    rest = dp.evolve(first, 9, driver=30, sources=[])
+    assert np.array_equal(rest.states, plain_orbit(first.states[-1], 9))

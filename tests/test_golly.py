@@ -38,6 +38,7 @@ def test_the_shipped_rule_is_current_and_small(tmp_path):
 
 @seeded
 @given(st.integers(3, 90), st.integers(3, 90), st.sampled_from([0, 0.01, 0.5, 1]), st.integers(0, 2**32))
+@pytest.mark.filterwarnings("ignore:y holds only 0 and 1")
 def test_round_trip(tmp_path_factory, height, width, fill, seed):
     path = tmp_path_factory.getbasetemp() / "trip.rle"
     y = random_states((height, width), seed) * (np.random.default_rng(seed).random((height, width)) < fill)
@@ -59,3 +60,8 @@ def test_only_2d_is_written(tmp_path):
     with pytest.raises(ValueError, match="2D"):
         dp.golly.write_rle(tmp_path / "a.rle", [0, 1, 2])
     assert not list(tmp_path.iterdir())
+
+
+def test_a_pattern_in_place_of_states_warns(tmp_path):
+    with pytest.warns(UserWarning, match="initial_state"):
+        dp.golly.write_rle(tmp_path / "a.rle", dp.ca_letters())

@@ -13,6 +13,7 @@ import pytest
 import diffpaper as dp
 from diffpaper import _jobs
 from diffpaper._jobs import cpu_count
+from tests.support import python
 
 Y = dp.initial_state(np.ones((250, 250)))
 
@@ -71,3 +72,8 @@ def test_threads_follow_the_processors_granted(monkeypatch, files, affinity, thr
         patch.setattr(os.path, "exists", files.__contains__)
         patch.setattr(builtins, "open", lambda path: io.StringIO(files[path]))
         assert cpu_count() == threads
+
+
+def test_progress_that_is_asked_for_shows_under_tqdm_disable():
+    code = "import diffpaper as dp; dp.ensemble([0, 1, 0], [10], progress=True)"
+    assert "100%" in python("-c", code, env={"TQDM_DISABLE": "1"}).stderr

@@ -68,7 +68,21 @@ def test_displacement_against_every_ring(k, driver):
     assert (dp.theory.displacement(k, driver=driver) == (y >> 1).mean(axis=0)[k : 3 * k + 1]).all()
 
 
-@pytest.mark.parametrize("driver", [90, 150])
+@pytest.mark.parametrize("driver", [90, 105, 150, 165])
 def test_linear_drivers_give_the_ideal_walk(driver):
     for k in range(9):
         assert dp.theory.displacement(k, driver=driver).tolist() == binomial(k)
+
+
+@pytest.mark.parametrize("driver", [90, 105, 150, 165])
+@pytest.mark.parametrize("length", [9, 11, 12, 14])
+def test_on_a_ring_equation_6_is_exact_for_half_its_length(driver, length):
+    table, rho = dp.rule_table(driver=driver), 1.0 * (np.arange(length) == 0)
+    y, exact = np.arange(2**length)[:, None] >> np.arange(length) & 1 | 2 * (rho > 0), []
+    for _ in range(length // 2 + 1):
+        y, rho = (
+            table[np.roll(y, 1, 1), y, np.roll(y, -1, 1)],
+            rho / 2 + (np.roll(rho, 1) + np.roll(rho, -1)) / 4,
+        )
+        exact.append(np.array_equal((y >> 1).mean(axis=0), rho))
+    assert exact == [True] * (length // 2) + [False]

@@ -9,7 +9,9 @@ def warm() -> None:
     import matplotlib.font_manager  # noqa: F401  (It lists the fonts, once.)
     import numpy as np
 
-    from .. import diffusion_coefficient, ensemble, evolve, initial_state
+    from .._ensemble import ensemble
+    from .._evolve import evolve, initial_state
+    from .._walkers import diffusion_coefficient
 
     cases: list[tuple[int, int | str]] = [
         (1, 30),

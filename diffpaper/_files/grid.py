@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .reading import split
 
+_NAME = '"0123456789'  # What a row's number is made of.
 _HEAD = 1000  # The rows in which titles, margins and row names are looked for.
 _BIT = re.compile(
     r"(\+?1(?:[.,]0*)?(?:e[+-]?0+)?|true)|(255(?:[.,]0*)?|2[.,]550*e\+?0*2)|[+-]?0(?:[.,]0*)?(?:e[+-]?\d+)?|false",
@@ -139,7 +140,8 @@ def _shape(text: str) -> _Shape:
     # pandas and R's write.csv leave the heading over row names blank, and R's write.table leaves it out.
     blank = len(header) == width and not "".join(header[: margin + 1])
     short = 0 < len(header) == width - 1 and (len(body) > 2 or _line(text, body[0].line).startswith('"'))
-    named = (blank or short) and (_is_numbering(names) or all(_bit(name) is None for name in names))
+    words = len(set(names)) == len(names) > 2 and not any(_is_values([name]) for name in names)
+    named = (blank or short) and (words or _is_numbering(names))
     return _Shape(top, 0 if unseparated else margin, named and not unseparated, unseparated, width == 1)
 
 
@@ -171,6 +173,12 @@ def read_grid(text: str) -> NDArray[np.bool_]:
 
     has_1 = has_255 = False
     for number, line in islice(enumerate(split(text, "\n"), 1), top, None):
+        if (
+            named
+            and line[:1] in _NAME
+            and (rest := line.lstrip(_NAME)).startswith((",", ";", "|", "\t", " "))
+        ):
+            line = "1" + rest  # Without their numbers, lines repeat.
         try:
             if not (row := parse(line)):
                 continue

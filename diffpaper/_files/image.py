@@ -1,5 +1,6 @@
 """Images, as the ink on each pixel."""
 
+import struct
 import warnings
 from itertools import islice
 from pathlib import Path
@@ -57,14 +58,23 @@ def _open(file: BinaryIO, suffix: str, scaled: bool) -> Image.Image | None:
     except Image.UnidentifiedImageError:
         refuse_foreign(start)
         if start.startswith(tuple(TiffImagePlugin.PREFIXES)):
-            raise ValueError(
-                "this TIFF is damaged, or of a kind that is not read here (64-bit or 16-bit floats, say, "
-                "or many channels): save it as PNG, or as a TIFF of 16-bit integers or 32-bit floats"
-            ) from None
+            advice = "save it as PNG, or as a TIFF of 16-bit integers or 32-bit floats"
+            raise ValueError(f"this is a TIFF {_tiff_kind(file, start)}: {advice}") from None
         if name := {**Image.registered_extensions(), ".svg": "SVG", ".heic": "HEIC"}.get(suffix):
             cause = f"its contents are not {name}" if name in formats else f"{name} is not among them"
             raise ValueError(f"not an image in a format read here ({cause}): save it as PNG") from None
         return None
+
+
+def _tiff_kind(file: BinaryIO, start: bytes) -> str:
+    try:
+        tags = TiffImagePlugin.ImageFileDirectory_v2(start[: 16 if b"+" in start[:4] else 8])
+        file.seek(tags.next)
+        tags.load(file)
+        bits, numbers = tags[258], "floats" if tags.get(339, [1])[0] == 3 else "integers"
+        return f"of {bits[0]}-bit {numbers}, {len(bits)} to a pixel, of a kind that Pillow cannot decode"
+    except (KeyError, ValueError, OverflowError, struct.error):
+        return "that is damaged"
 
 
 def _stack(image: Image.Image, invert: bool) -> NDArray[Any]:

@@ -118,7 +118,7 @@ def decode(text: str) -> Pattern:
     for rows, columns, counts, _ in _runs(body, line):
         height, width = int(rows[-1]) + 1, max(width, int((columns + counts).max()))
         check_size((height, width))
-    if not finished and (count := re.search(r"[0-9]{1,12}$", body.rstrip()[-12:])):
+    if not finished and (count := re.search(r"[0-9]+$", "".join(body.rstrip()[-12:].split()))):
         raise ValueError(f"the file is cut short: it ends in the count {count[0]}")
     box = max(height, stated[0]), max(width, stated[1])
     shape, top, left = grid if all(grid) else box, 0, 0

@@ -49,7 +49,12 @@ def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> 
         bottom.set(xlim=sites[[0, -1]], ylim=(-reach, reach))
         side.plot(_DS, rms(errors), color=DATA_COLOUR)
         side.axvline(1 / 4, color="0.4", linestyle="--", linewidth=1)
-        side.set(xlim=_DS[[0, -1]], ylim=(0, 1.1 * rms(errors).max() + 1e-6), xlabel="D", ylabel="misfit: root mean square difference")
+        side.set(
+            xlim=_DS[[0, -1]],
+            ylim=(0, 1.1 * rms(errors).max() + 1e-6),
+            xlabel="D",
+            ylabel="misfit: root mean square difference",
+        )
         side.set_xticks([1 / 4, 0.3, 0.35, 0.4], ["1/4", "0.3", "", "0.4"])
         side.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
         side.tick_params("y", labelrotation=90)

@@ -1,9 +1,12 @@
 """`diffpaper run`, `golly` and `lab`, and the files that they write."""
 
 import os
+import runpy
+import sys
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from PIL import Image, ImageSequence
 
@@ -104,9 +107,42 @@ def test_an_interrupted_write_keeps_the_old_file():
     assert (os.listdir(), Path("row.txt").read_bytes()) == before
 
 
+def test_going_on_from_a_saved_orbit():
+    assert run("run grid.csv --steps 13 --seed 4 --out a.npz") == run("run a.npz --steps 20 --out b.npz") == 0
+    saved = dp.load_result("b.npz")
+    assert saved.times[[0, -1]].tolist() == [13, 33]
+    assert np.array_equal(saved.states[-1], dp.evolve(dp.initial_state(GRID, seed=4), 33).states[-1])
+    assert run("run a.npz --steps 1 --seed 1 --out c.npz") == run("run a.npz --steps 1 --out a.npz") == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("run life.rle --steps 1 --out a.npz", "low bits in life.rle are replaced"),
+        ("run line.png --steps 1 --out a.gif", "try --size 250"),
+        ("run line.png --steps 1 --size 100 --out a.gif", "--dither"),
+        ("golly pages.tif --out g", "--layers"),
+        ("run line.png --steps 1 --size 100 --dither --out a.gif", None),
+        ("run pages.tif --steps 1 --layers --out a.npz", None),
+    ],
+)
+def test_a_warning_is_one_line(capsys, line, words):
+    Image.fromarray(~np.eye(1100, dtype=bool)).save("line.png")
+    page = Image.fromarray(GRID == 0)
+    page.save("pages.tif", save_all=True, append_images=[page, page])
+    assert run(line) == 0
+    lines = capsys.readouterr().err.splitlines()
+    assert [line.startswith("diffpaper: warning: ") and words in line for line in lines] == [True] * bool(
+        words
+    )
+
+
 def test_lab_keeps_edits_and_passes_arguments_on(monkeypatch):
-    commands = []
-    monkeypatch.setattr(os, "execv", lambda _, command: commands.append(command))
+    commands, children = [], psutil.Process().children()
+    monkeypatch.setattr(runpy, "run_module", lambda *_, **__: commands.append(sys.argv[1:]))
+    monkeypatch.setattr(sys, "argv", ["diffpaper"])
+    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
+        monkeypatch.setenv(name, "")
     assert run("lab mine --port 9000") == 0
     assert sorted(os.listdir("mine")) == sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
     Path("mine/02_bar.ipynb").write_text("my edits")
@@ -115,3 +151,4 @@ def test_lab_keeps_edits_and_passes_arguments_on(monkeypatch):
     assert Path("mine/02_bar.ipynb").read_text() == "my edits" and Path("mine/03_block.ipynb").exists()
     assert commands[0][-2:] == commands[2][-2:] == ["--port", "9000"]
     assert not Path("9000").exists()
+    assert set(psutil.Process().children()) <= set(children)

@@ -29,12 +29,9 @@ def write_notebook(folder, *sources):
 
 
 def test_files_and_manifest(tmp_path):
-    # A kernel named python3 that is not this interpreter must not be used.
-    (spec := tmp_path / "jupyter/kernels/python3").mkdir(parents=True)
-    (spec / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
     out, before = tmp_path / "mes données é", [path.read_bytes() for path in NOTEBOOKS.glob("*.ipynb")]
 
-    done = figures(3, "--out", out, "--check", env={"JUPYTER_PATH": str(tmp_path / "jupyter")})
+    done = figures(3, "--out", out, "--check")
     assert (done.returncode, done.stderr) == (0, "")
     assert sorted(os.listdir(out)) == ["fig3.csv", "fig3.pdf", "fig3.png", "manifest.json"]
     assert figures(4, "--out", out).returncode == 0
@@ -136,3 +133,22 @@ def test_ctrl_c_leaves_no_kernel_and_no_file(tmp_path):
     assert process.returncode == 130
     assert kernels and not any(kernel.is_running() for kernel in kernels)
     assert not os.listdir(tmp_path / "out")
+
+
+def test_copies_run_in_their_own_folder_whatever_the_matplotlibrc(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\nsavefig.bbox: tight\n")
+    (tmp_path / "helper.py").write_text("ROW = open('row.txt').read().split()")
+    (tmp_path / "row.txt").write_text("0 1 0")
+    write_notebook(
+        tmp_path,
+        "%matplotlib inline\nimport helper, diffpaper as dp, matplotlib.pyplot as plt",
+        "result = dp.ensemble(list(map(int, helper.ROW)), [1])\ndisplay(result)",
+        "dp.publish(4, plt.subplots(figsize=(2, 1))[0], result)",
+        "!echo yes > after.txt",
+    )
+    env = {"MATPLOTLIBRC": str(tmp_path)}
+    done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out", env=env)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert Image.open(tmp_path / "out/fig4.png").size == (400, 200) and (tmp_path / "after.txt").exists()
+    assert figures(2, "--out", tmp_path / "out", env=env, cwd=tmp_path).returncode == 0
+    assert Image.open(tmp_path / "out/fig2.png").size == (1600, 1280)

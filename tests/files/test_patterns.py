@@ -1,3 +1,4 @@
+import gzip
 import pickle
 import struct
 import tracemalloc
@@ -52,6 +53,12 @@ def spelt(separator=",", zero="0", one="1", end="\n"):
         "0,1,2,3\n" + spelt(),
         ",0,1,2,3\n0,1,0,0,1\n1,0,1,1,1\n2,0,0,1,0\n",
         '"","V1","V2","V3","V4"\n"1",1,0,0,1\n"2",0,1,1,1\n"3",0,0,1,0\n',
+        '"V1" "V2" "V3" "V4"\n"1" 1 0 0 1\n"2" 0 1 1 1\n"3" 0 0 1 0\n',
+        '"a" "b" "c" "d"\n"x" 1 0 0 1\n"y" 0 1 1 1\n"z" 0 0 1 0\n',
+        spelt(",", "0", "255"),
+        spelt(" ", "0.000e+00", "2.550000e+02"),
+        "!Name: mine\n!\nO..O\n.OOO\r\n..O\n",
+        gzip.compress(b"x = 4, y = 3\no2bo$b3o$2bo!", mtime=0),
         ",,,,\n,1,0,0,1\n,0,1,1,1\n,0,0,1,0\n",
         "#N name\r\nx=4,y=3,rule=B3/S23\r\no2bo$b3\r\no$\r\n#C aside\r\n2bo! trailing words",
         "x = 1, y = 1\nA2.A$.3A$2.A",
@@ -63,7 +70,7 @@ def test_grids_as_people_save_them(load, content):
 
 
 @pytest.mark.parametrize(
-    "text", ["1001", "1,0,0,1", "1\n0\n0\n1", "s\n1.0\n0.0\n0.0\n1.0", "1,0\n0,0\n0,0\n1,0"]
+    "text", ["1001", "1,0,0,1", "1\n0\n0\n1", "s\n1.0\n0.0\n0.0\n1.0", "1,0\n0,0\n0,0\n1,0", "255\n0\n0\n255"]
 )
 def test_one_row_or_column_is_1d(load, text):
     assert load(text).tolist() == [1, 0, 0, 1]
@@ -90,6 +97,18 @@ def test_one_row_or_column_is_1d(load, text):
         ("v\n１．０\n0\n1\n", "a.csv", "line 2"),
         ("a,b,c\n1,0,ok\n0,1,ok\n", "a.csv", "line 2: value 3 is 'ok'"),
         ("", "a.txt", "no row"),
+        ("0,255,0\n0,1,0\n", "a.csv", "line 2: .*both 1 and 255"),
+        ("my grid\n2,0,1\n2,0,1\n2,1,1\n", "a.csv", "line 2: value 1 is '2'"),
+        ("!c\n.O.\n.x.\n", "a.cells", "line 3: 'x'"),
+        ("[M2] (golly 4)\n#R B3/S23\n.*$..*$***$\n", "a.mc", "macrocell.*save it as RLE"),
+        (gzip.compress(b"[M2]\n", mtime=0), "a.mc.gz", "macrocell"),
+        ("#Life 1.06\n0 1\n1 1\n1 0\n", "a.txt", "Life 1.06.*save it as RLE"),
+        ("0 1\n1 1\n1 0\n", "a.lif", "1.06.*save it as RLE"),
+        ('<?xml version="1.0"?>\n<svg></svg>', "a.svg", "SVG.*PNG"),
+        (b"\0\0\0\x18ftypheic\0\0\0\0", "a.jpg", "HEIC"),
+        (b"%PDF-1.7", "a.pdf", "PDF.*PNG"),
+        (b"II*\0", "a.dng", "raw"),
+        (gzip.compress(b"1,0,1\n" * 9, mtime=0)[:-9], "a.csv.gz", "gzip file is damaged"),
         (b"PK\x03\x04...", "a.xlsx", "save it as CSV"),
         ("hello", "a.png", "not an image"),
         ("3o!", "a.rle", "line 1: expected an RLE header"),
@@ -208,11 +227,12 @@ def test_a_truncated_image(tmp_path, load):
 
 def test_npy(tmp_path):
     path = tmp_path / "a.npy"
-    for array in (GRID, GRID.astype(">f4").T, np.stack([GRID] * 3)):
+    for array in (GRID, GRID.astype(">f4").T, np.stack([GRID] * 3), GRID * np.uint8(255)):
         np.save(path, array)
-        assert np.array_equal(dp.load_pattern(path), array)
+        assert np.array_equal(dp.load_pattern(path), array != 0)
     for array, words in [
-        (GRID * 255, "got 255"),
+        (GRID * 2, "got 2"),
+        (np.array([0, 1, 255]), "got 1"),
         (GRID.astype(object), "never loaded"),
         (np.array(1), "axes"),
     ]:
@@ -261,3 +281,25 @@ def test_one_stray_value_is_always_reported_with_its_line(load, separator, place
     cells.flat[place] = stray
     with pytest.raises(ValueError, match=f"line {place // 4 + 1}"):
         load("\n".join(separator.join(map(str, row)) for row in cells))
+
+
+def test_the_limit_holds_after_unpacking(load):
+    with pytest.raises(ValueError, match="over the limit of 64,000,000 bytes"):
+        load(gzip.compress(b"x = 3, y = 3\n" + b" " * 10**8), "a.rle.gz")
+
+
+def test_blank_lines_are_rows_of_a_cells_file(load):
+    assert load("!c\nO\n\n..O\n", "a.cells").tolist() == [[1, 0, 0], [0, 0, 0], [0, 0, 1]]
+
+
+def test_files_that_are_read_in_several_pieces(load, tmp_path):
+    y = np.random.default_rng(0).integers(8, size=(1100, 1300)) * (np.arange(1300) % 100 < 88)
+    dp.golly.write_rle(tmp_path / "a.rle", y)
+    assert np.array_equal(dp.golly.read_rle(tmp_path / "a.rle"), y)
+    cells = list(map(str, (y % 2).ravel()[:700_000].tolist()))
+    for separator in ("\n", ",", " "):
+        assert np.array_equal(load(separator.join(cells)), (y % 2).ravel()[:700_000])
+    with pytest.raises(ValueError, match="line 700001: value 1 is '7'"):
+        load("\n".join([*cells, "7"]))
+    with pytest.raises(ValueError, match="line 600002: '3Z'"):
+        load("x = 1, y = 1\n" + "o$\n" * 600_000 + "3Z", "a.rle")

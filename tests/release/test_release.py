@@ -30,6 +30,9 @@ def orbit():
 def test_npz(orbit, tmp_path):
     dp.save_orbit(orbit, tmp_path / "now.npz")
     np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(RELEASE / "orbit.npz")))
+    loaded = dp.load_result(RELEASE / "orbit.npz")
+    np.testing.assert_equal(vars(loaded), vars(orbit))
+    assert np.array_equal(dp.evolve(loaded, 20).states[-1], dp.evolve(orbit.states[0], 33).states[-1])
 
 
 def test_rle(orbit):
@@ -47,6 +50,7 @@ def test_pickles(orbit):
         assert (type(then), repr(then)) == (type(now), repr(now))
         np.testing.assert_equal(vars(then), vars(now))
     assert old_orbit.at(5)._repr_png_() and ensemble.at(1)._repr_png_()
+    assert dp.evolve(old_orbit, 1).times.tolist() == [13, 14]
     now = dp.gaps(ensemble, 0.4)[1]
     assert type(gap) is dp.Gap and vars(gap).keys() == vars(now).keys() and "larger than noise" in repr(gap)
     assert (gap.time, gap.site, gap.size, gap.stderr) == (now.time, now.site, now.size, now.stderr)

@@ -16,8 +16,13 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def page(folder):
     expect.set_options(timeout=60_000)
-    with browser.jupyterlab(need(*browser.CHROMIUM), folder) as page:
-        yield page
+    # The user has a kernel named python3 that is not this interpreter, and Jupyter would prefer it.
+    (spec := folder / "JUPYTER_DATA_DIR/kernels/python3").mkdir(parents=True)
+    (spec / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
+        with browser.jupyterlab(need(*browser.CHROMIUM), folder, scale=2) as page:
+            yield page
 
 
 def assert_no_error(page, panel):
@@ -48,7 +53,40 @@ def test_a_slider_changes_the_picture_in_place(page, notebook, name, label):
     browser.drag(panel, label, 0.9)
     assert picture.bounding_box() == place
     assert picture.screenshot() != before
+    assert picture.get_attribute("alt") and picture.evaluate("image => image.naturalWidth >= 2 * image.width")
     assert_no_error(page, panel)
+
+
+def test_a_narrow_window_a_held_slider_and_reopening(page):
+    browser.run_notebook(page, "02_bar.ipynb")
+    panel, size = browser.panel(page, "bar"), page.viewport_size
+    handle = browser.control(panel, "theory's D").locator(".noUi-handle")
+    handle.hover()
+    page.mouse.down()
+    page.mouse.move(handle.bounding_box()["x"] + 40, handle.bounding_box()["y"])
+    expect(panel.get_by_role("status")).not_to_contain_text("D = 0.250")
+    page.mouse.up()
+    browser.type_value(panel, "theory's D", "0.323")
+    expect(panel.get_by_role("status")).to_contain_text("D = 0.323")
+    assert (
+        panel.locator("[contenteditable=true]:visible").count() == 2
+    )  # Length and D; not the two of 1, 2, 5.
+    page.set_viewport_size({"width": 800, "height": 768})
+    page.wait_for_timeout(1000)
+    picture = panel.locator("img").bounding_box()
+    assert picture["width"] > 300 and picture["y"] > handle.bounding_box()["y"]
+    page.set_viewport_size(size)
+    page.evaluate(
+        """async () => {
+            const notebook = jupyterapp.shell.currentWidget;
+            await notebook.sessionContext.shutdown();
+            await notebook.context.save();
+            notebook.dispose();
+        }"""
+    )
+    browser.open_notebook(page, "02_bar.ipynb")
+    browser.show_cell(page, "widgets.bar(")
+    expect(browser.active_output(page).locator(".jp-RenderedImage img")).to_be_visible()
 
 
 def test_typing_playing_and_running_again(page):
@@ -74,13 +112,15 @@ def test_typing_playing_and_running_again(page):
 
 
 @pytest.mark.parametrize(
-    ("name", "content"), [("ca", (DATA / "ca.png").read_bytes()), ("row", b"01" * 40)], ids=["2D", "1D"]
+    ("name", "content"),
+    [("ca", (DATA / "ca.png").read_bytes() + bytes(20_000_000)), ("row", b"01" * 40)],
+    ids=["20 MB", "1D"],
 )
 def test_an_upload_goes_through_the_whole_notebook(page, folder, name, content):
     browser.run_notebook(page, "06_your_own_pattern.ipynb")
     panel = browser.panel(page, "upload")
     with page.expect_file_chooser() as chooser:
-        panel.get_by_role("button", name="Upload").click()
+        panel.get_by_role("button", name="Upload, at most 64 MB").click()
     chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
     expect(panel.get_by_role("status")).to_contain_text(f"{name}: ")
     browser.show_cell(page, "chosen.particles")
