@@ -61,24 +61,32 @@ def server_and_kernels() -> list[psutil.Process]:
     return [p for p in children if {"ipykernel_launcher", "diffpaper"} & set(p.cmdline())]
 
 
-def kernel_megabytes() -> float:
-    return max(server_and_kernels(), key=psutil.Process.create_time).memory_info().rss / 1e6
+def megabytes() -> float:
+    """Shared pages count once, as they do against a container's limit."""
+    return sum(process.memory_full_info().pss for process in server_and_kernels()) / 1e6
+
+
+def footprint(when: str) -> None:
+    print(
+        f"{when}, the server and {len(server_and_kernels()) - 1} kernels hold {megabytes():.0f} MB",
+        flush=True,
+    )
 
 
 def wear(page: Page, panel: Locator, label: str) -> None:
     """Memory through two rounds of 100 moves, then after running the cell 20 times."""
-    megabytes = [kernel_megabytes()]
+    sizes = [megabytes()]
     browser.watch(panel)
     for _ in range(2):
         for key in ("ArrowLeft", "ArrowRight") * 50:
             count = page.evaluate("shown.length")
             browser.control(panel, label).locator(".noUi-handle").press(key)
             page.wait_for_function(f"shown.length > {count}")
-        megabytes.append(kernel_megabytes())
+        sizes.append(megabytes())
     for _ in range(20):
         browser.command(page, "notebook:run-cell")
-    megabytes.append(kernel_megabytes())
-    print("  kernel MB at first, after 100 and 200 moves, after 20 reruns:", *map(round, megabytes))
+    sizes.append(megabytes())
+    print("  MB at first, after 100 and 200 moves, after 20 reruns:", *map(round, sizes))
 
 
 def main() -> None:
@@ -87,8 +95,11 @@ def main() -> None:
         return
     subprocess.run([sys.executable, "-m", "diffpaper._commands.warm"], check=True)  # As Binder's build does.
     with tempfile.TemporaryDirectory() as folder, browser.jupyterlab(chromium, Path(folder)) as page:
+        for path in sorted(Path(folder, "notebooks").glob("*.ipynb")):
+            browser.run_notebook(page, path.name)
+        footprint("After running all notebooks")
         for notebook, name, label, sliders, menus in CASES:
-            browser.run_notebook(page, f"{notebook}.ipynb")
+            browser.open_notebook(page, f"{notebook}.ipynb")
             panel = browser.panel(page, name)
             if name == "letters":  # At frame 0 the seed shows only in the low bits.
                 browser.control(panel, "colours").locator("select").select_option(label="all states")
@@ -110,10 +121,7 @@ def main() -> None:
             print(f"  at the heaviest: {lag(panel, label, (0.9, 1.1))}", flush=True)
             if name == "patterns":
                 wear(page, panel, label)
-        for notebook in ("00_start", "06_your_own_pattern", "07_three_states"):
-            browser.run_notebook(page, f"{notebook}.ipynb")
-        shares = [process.memory_full_info().pss for process in server_and_kernels()]
-        print(f"The server and {len(shares) - 1} kernels hold {sum(shares) / 1e9:.2f} GB (target 1.5)")
+        footprint("After all that")
 
 
 if __name__ == "__main__":

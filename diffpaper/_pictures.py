@@ -1,11 +1,12 @@
 """Every colour, lattices as bare pictures, and PNG bytes."""
 
 import io
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageColor
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,19 +47,30 @@ def picture(y: NDArray[np.uint8], colours: Colours, size: int) -> Image.Image:
     return image.resize((zoom * image.width, height), Image.Resampling.NEAREST)
 
 
-def render(figure: "Figure", draw: bool = True) -> Image.Image:
-    """What the figure's canvas shows, in few enough colours to be encoded and sent quickly."""
+def blends(*colours: str) -> Image.Image:
+    """A palette for `render`: the steps from white to each colour, and between the colours."""
+    ends = [ImageColor.getrgb(colour) for colour in ("white", *colours)]
+    steps = np.concatenate([np.linspace(a, b, 24) for a, b in combinations(ends, 2)])
+    image = Image.new("P", (1, 1))
+    image.putpalette(steps.round().astype(np.uint8).tobytes())
+    return image
+
+
+def render(figure: "Figure", like: Image.Image | None = None) -> Image.Image:
+    """The figure in few enough colours to be encoded and sent quickly.
+
+    Given a palette to be `like`, this is quicker, and takes the canvas as it stands.
+    """
     canvas: Any = figure.canvas
-    if draw:
+    if like is None:
         canvas.draw()
-    image = (
-        Image.fromarray(np.asarray(canvas.buffer_rgba()))
-        .convert("RGB")
-        .quantize(method=Image.Quantize.FASTOCTREE)
+    image = Image.frombytes(
+        "RGB", canvas.get_width_height(physical=True), canvas.buffer_rgba(), "raw", "RGBX"
     )
+    image = image.quantize(method=Image.Quantize.FASTOCTREE, palette=like, dither=Image.Dither.NONE)
     image.putpalette(
-        [255 if value > 252 else value for value in image.getpalette() or []]
-    )  # Keep white white.
+        [255 if value > 248 else value for value in image.getpalette() or []]
+    )  # White stays white.
     return image
 
 

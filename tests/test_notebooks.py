@@ -1,5 +1,7 @@
 """The notebooks as a reader meets them: edited, run out of order, exported, and on a warm cache."""
 
+import re
+
 import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
@@ -71,7 +73,9 @@ def test_what_is_stored(number):
 
 def test_an_export_shows_the_still(tmp_path):
     notebook, _ = run_cells(tmp_path, "import diffpaper as dp; dp.widgets.patterns()")
-    assert '<img alt="A still of a panel.' in HTMLExporter().from_notebook_node(notebook)[0]
+    assert "widgets" in notebook.metadata  # With their state stored, nbconvert prefers the live view.
+    page = HTMLExporter().from_notebook_node(notebook)[0]
+    assert re.search(r'jp-RenderedImage[^>]*>\s*<img[^>]*src="data:image/png', page)
 
 
 def test_a_panel_that_cannot_draw_fails_its_notebook(tmp_path):

@@ -86,7 +86,7 @@ def test_two_states_move_particles_one_way_at_most():
 
 
 def test_no_particles_is_rule_30():
-    states = dp.evolve(np.arange(41) == 20, 19).states
+    states = dp.evolve(np.uint8(np.arange(41) == 20), 19).states
     assert "".join(map(str, states[:, 20])) == "11011100110001011001"  # The centre column: OEIS A051023.
 
 

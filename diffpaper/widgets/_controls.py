@@ -3,13 +3,19 @@
 from typing import Any
 
 import ipywidgets as w
+import traitlets
+
+
+class _FloatSlider(w.FloatSlider):
+    # An echo is for other browsers that show the same panel, and slows a drag in this one.
+    value = traitlets.CFloat().tag(sync=True, echo_update=False)
 
 
 def slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
     options = {"description": label, "min": low, "max": high, "step": step}
     if isinstance(step, int):
         return w.IntSlider(value, **options)
-    return w.FloatSlider(value, readout_format=".3f" if step < 0.01 else ".2f", **options)
+    return _FloatSlider(value, readout_format=".3f" if step < 0.01 else ".2f", **options)
 
 
 def steps(label: str, value: int, low: int, high: int) -> Any:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .. import plot, theory
 from .._ensemble import Ensemble, ensemble
 from .._gap import gaps
-from .._pictures import DATA_COLOUR, MARK_COLOUR, render
+from .._pictures import DATA_COLOUR, MARK_COLOUR, blends, render
 from ._controls import choice, slider, steps
 from ._explore import cleared, new_figure
 from ._panel import Drawing, Panel
@@ -25,9 +25,10 @@ Experiment = tuple[Ensemble, Callable[[Any], NDArray[np.float64]], slice]
 def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> Panel:
     """A profile against its theory, their difference, and the misfit at every D. D moves three lines only."""
     figure = new_figure()
-    margins = {"left": 0.12, "right": 0.98, "bottom": 0.11, "top": 0.91, "wspace": 0.3, "hspace": 0.12}
+    margins = {"left": 0.14, "right": 0.98, "bottom": 0.11, "top": 0.91, "wspace": 0.3, "hspace": 0.12}
     figure.subplot_mosaic("ac;bc", width_ratios=(2.3, 1), gridspec_kw=margins)
     canvas: Any = figure.canvas
+    colours = blends(DATA_COLOUR, MARK_COLOUR, "black")
 
     @lru_cache(1)
     def prepare(**settings: Any) -> Callable[[float], Drawing]:
@@ -47,6 +48,7 @@ def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> 
         top.set(xlim=sites[[0, -1]], xlabel="", ylabel="density")
         top.label_outer()
         bottom.set(xlim=sites[[0, -1]], ylim=(-reach, reach))
+        bottom.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
         side.plot(_DS, rms(errors), color=DATA_COLOUR)
         side.axvline(1 / 4, color="0.4", linestyle="--", linewidth=1)
         side.set(
@@ -74,7 +76,7 @@ def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> 
             canvas.restore_region(background)
             for line in (curve, residual, dot):
                 figure.draw_artist(line)
-            return render(figure, draw=False), f"With D = {D:.3f}, at {gaps(result, expected)[0]}."
+            return render(figure, like=colours), f"With D = {D:.3f}, at {gaps(result, expected)[0]}."
 
         return show
 
@@ -97,7 +99,7 @@ def bar() -> Panel:
     return _fit(
         "The bar's density",
         simulate,
-        length=slider("length", 200, 10, 300),
+        length=slider("length", 200, 10, 250),
         time=steps("time k", 10_000, 1, 100_000),
         runs=steps("runs", 5000, 10, 10_000),
     )

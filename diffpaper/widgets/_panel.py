@@ -6,6 +6,7 @@ sends no value until the last is dealt with, so none queue.
 """
 
 import base64
+import gc
 import html
 import warnings
 from collections.abc import Callable, Sequence
@@ -29,10 +30,10 @@ _STYLE = """<style>
 .diffpaper-panel { flex-flow: row wrap; gap: 8px }
 .diffpaper-controls { flex: 0 1 300px; min-width: 200px }
 .diffpaper-controls > * { width: auto }
-.diffpaper-view { flex: 1 1 440px; min-width: 200px; max-width: 640px }
+.diffpaper-view { flex: 1 1 440px; min-width: 200px; max-width: 640px; contain: content }
 .diffpaper-panel .widget-html-content { min-width: 0; line-height: 1.4; overflow-wrap: anywhere }
 .diffpaper-panel img { display: block; width: 100%; height: auto; max-height: 440px; object-fit: contain }
-.jp-OutputArea-child:has(.diffpaper-panel) + :has(img[alt^="A still of"]) { display: none }
+.diffpaper-panel [role=status] { margin-top: 4px; white-space: pre-line }
 </style>"""
 
 Drawing = tuple[Image.Image, str]  # The picture and its caption.
@@ -59,13 +60,14 @@ class Panel(w.Box):
     ) -> None:
         self.controls, self._subject, self._draw, self._borrowed = controls, subject, draw, borrowed
         self.error: Exception | None = None
-        self.picture, self.caption, self._held = w.HTML(), w.HTML(), False
+        self.picture = self.caption = w.HTML()  # One widget, as each message costs the browser dearly.
+        self._held = False
         rows = [c if c in borrowed else _row(c) for c in controls.values() if isinstance(c, w.DOMWidget)]
         for label, values in (presets or {}).items():
             rows.append(w.Button(description=label))
             rows[-1].on_click(partial(self._set, self._values() | values))
         column = w.VBox([*extras, *rows]).add_class("diffpaper-controls")
-        view = w.VBox([self.picture, self.caption, w.HTML(_STYLE)]).add_class("diffpaper-view")
+        view = w.VBox([self.picture, w.HTML(_STYLE)]).add_class("diffpaper-view")
         super().__init__([column, view])
         self.add_class("diffpaper-panel")
         _replace_earlier(self)
@@ -93,13 +95,16 @@ class Panel(w.Box):
         if not self._held:
             self._redraw()
 
-    def _show(self, image: Image.Image) -> None:
-        # An Image widget can have no alt text.
-        self._image, data = image, base64.b64encode(png(image)).decode()
-        self.picture.value = (
-            f'<img class="widget-image" alt="{html.escape(self._subject)}" width="{image.width}" '
-            f'height="{image.height}" decoding="sync" src="data:image/png;base64,{data}">'
-        )
+    def _show(self, image: Image.Image | None, words: str) -> None:
+        self._image, self._words = image, words
+        content = f'<div role="status">{html.escape(words)}</div>'
+        if image:  # An Image widget could have no alt text.
+            content = (
+                f'<img class="widget-image" alt="{html.escape(self._subject)}" width="{image.width}" '
+                f'height="{image.height}" src="data:image/png;base64,{base64.b64encode(png(image)).decode()}" '
+                f'decoding="sync">{content}'
+            )
+        self.picture.value = content
 
     def _redraw(self) -> None:
         self.error = None
@@ -107,13 +112,9 @@ class Panel(w.Box):
             warnings.simplefilter("always", UserWarning)
             try:
                 image, words = self._draw(**self._values())
-                self._show(image)
-            except Exception as error:  # Raised from a callback, it would reach only a log that nobody reads.
-                self.error, words, self.picture.value = error, f"No picture: {error}", ""
-        self._words = "\n".join([words, *dict.fromkeys(f"Warning: {c.message}" for c in caught)]).strip()
-        self.caption.value = (
-            f'<div role="status" style="white-space: pre-line">{html.escape(self._words)}</div>'
-        )
+            except Exception as error:  # From a callback, it would reach only a log that nobody reads.
+                self.error, image, words = error, None, f"No picture: {error}"
+        self._show(image, "\n".join([words, *dict.fromkeys(f"Warning: {c.message}" for c in caught)]).strip())
 
     def _dispose(self) -> None:
         """IPython keeps every cell's result, so an old panel must itself let go of what is large."""
@@ -121,21 +122,19 @@ class Panel(w.Box):
             with suppress(ValueError, KeyError):  # It is not observed if the first drawing failed.
                 control.unobserve(self._changed, "value")
         _close(self, self._borrowed)
-        for name in ("_draw", "_image"):
-            self.__dict__.pop(name, None)
-        self.picture.value = ""
+        self.__dict__.pop("_draw", None)
+        self._show(None, self._words)
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         """The live view, beside a still for wherever there is no kernel."""
         data = super()._repr_mimebundle_() | {"text/plain": repr(self)}
-        if self.error:
+        if self._image is None:
             return data, {}
         still = Image.new("RGB", (max(self._image.width, 800), self._image.height + 50), "white")
-        still.paste(self._image, (0, 50))
+        still.paste(self._image, ((still.width - self._image.width) // 2, 50))
         ImageDraw.Draw(still).text((10, 10), NOTE, "#555", ImageFont.load_default(24))
-        about = {"width": min(WIDTH, still.width // SCALE), "alt": f"A still of a panel. {self._subject}"}
         data["image/png"] = base64.b64encode(png(still, compression=6)).decode()
-        return data, {"image/png": about}
+        return data, {"image/png": {"width": min(WIDTH, still.width // SCALE), "alt": self._subject}}
 
     def _ipython_display_(self) -> None:
         if self.comm is None:
@@ -182,6 +181,8 @@ def _replace_earlier(panel: Panel) -> None:
         stale += _cells.pop(forgotten)[1]
     for old in stale:
         old._dispose()
+    if stale:
+        gc.collect()  # A figure is full of cycles, and holds megabytes.
 
 
 def _close(widget: Any, borrowed: Sequence[Any]) -> None:

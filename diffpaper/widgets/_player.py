@@ -18,7 +18,7 @@ from ._lettering import lettering
 from ._panel import HEIGHT, SCALE, Drawing, Panel
 
 _INTERVAL = 1 / 25  # seconds
-_MARK = 5  # In play, the slider and caption follow only so often: they cost a browser more than the picture.
+_MARK = 5  # In play, the slider follows only so often: it costs a browser more than the picture.
 
 
 class Player(Panel):
@@ -69,7 +69,7 @@ class Player(Panel):
             if frame % _MARK == 0 or not slider.value:
                 slider.value = frame
             elif not self.error:
-                self._show(self._draw(**self._values() | {"frame": frame})[0])
+                self._show(*self._draw(**self._values() | {"frame": frame}))
             marked = slider.value
             # Always leave time to hear Pause.
             await asyncio.sleep(max(due - time.monotonic(), _INTERVAL / 4))

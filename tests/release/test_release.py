@@ -27,6 +27,10 @@ def orbit():
     return dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 13, every=5)
 
 
+STILL = pytest.mark.filterwarnings("ignore:the low bit X")  # So small a torus has run down.
+
+
+@STILL
 def test_npz(orbit, tmp_path):
     dp.save_orbit(orbit, tmp_path / "now.npz")
     np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(RELEASE / "orbit.npz")))
@@ -40,6 +44,7 @@ def test_rle(orbit):
     assert np.array_equal(dp.load_pattern(RELEASE / "states.rle"), orbit.particles[-1])
 
 
+@STILL
 def test_pickles(orbit):
     old_orbit, ensemble, gap, estimate = pickle.loads((RELEASE / "results.pickle").read_bytes())
     for then, now in [
