@@ -60,7 +60,7 @@ def execute(plan: Plan, environment: Mapping[str, str], share: bool) -> None:
 def _listen(worker: Any, reports: Queue[tuple[str, str]]) -> None:
     place = "before the first cell"
     with worker.stdout as lines:
-        for kind, text in map(json.loads, lines):
+        for kind, text in (json.loads(line) for line in lines if line.startswith(b'["')):
             if kind == "at":
                 place = text
             else:

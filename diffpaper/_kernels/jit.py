@@ -64,9 +64,7 @@ class _Notice(event.Listener):
         if not self.said and str(event.data["dispatcher"].py_func.__module__).startswith(__package__):
             self.said = True
             if not os.environ.get("TQDM_DISABLE"):
-                logging.getLogger("diffpaper").warning(
-                    "Compiling for a few seconds; later runs will not need to."
-                )
+                logging.getLogger("diffpaper").warning("Compiling for a few seconds, this once.")
 
     def on_end(self, event: Any) -> None:
         pass
@@ -77,9 +75,7 @@ event.register("numba:compile", _Notice())
 
 def with_constants(cls: Any) -> Any:
     """Have numba heed the `Constant` fields of a named tuple, which it would take for any integers."""
-    known: dict[
-        tuple[int, ...], Any
-    ] = {}  # Typing the arrays at every call would take longer than many calls.
+    known: dict[tuple[int, ...], Any] = {}  # Typing the arrays anew would slow every call.
 
     @typeof_impl.register(cls)
     def type_of(fields: Any, _: Any) -> Any:

@@ -40,7 +40,7 @@ def explore(draw: Callable[..., Any], **controls: Any) -> Panel:
     if not callable(draw):
         raise TypeError(f"draw must be a function such as `def draw(ax, k)`, got {reprlib.repr(draw)}")
     signature = inspect.signature(draw)
-    by_name = "ax" in signature.parameters and next(iter(signature.parameters)) != "ax"
+    by_name = "ax" in signature.parameters
 
     def call(function: Callable[..., Any], ax: Any, values: dict[str, Any]) -> Any:
         return function(ax=ax, **values) if by_name else function(ax, **values)

@@ -76,7 +76,7 @@ def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> 
             canvas.restore_region(background)
             for line in (curve, residual, dot):
                 figure.draw_artist(line)
-            return render(figure, like=colours), f"With D = {D:.3f}, at {gaps(result, expected)[0]}."
+            return render(figure, like=colours), f"D = {D:.3f}, {gaps(result, expected)[0]}"
 
         return show
 
