@@ -99,10 +99,10 @@ class Panel(w.Box):
         self._image, self._words = image, words
         content = f'<div role="status">{html.escape(words)}</div>'
         if image:  # An Image widget could have no alt text.
+            data = base64.b64encode(png(image)).decode()
             content = (
                 f'<img class="widget-image" alt="{html.escape(self._subject)}" width="{image.width}" '
-                f'height="{image.height}" src="data:image/png;base64,{base64.b64encode(png(image)).decode()}" '
-                f'decoding="sync">{content}'
+                f'height="{image.height}" src="data:image/png;base64,{data}" decoding="sync">{content}'
             )
         self.picture.value = content
 
