@@ -88,7 +88,7 @@ def _is_damaged_row(cells: list[str], width: int, unseparated: bool) -> bool:
     """Whether a line above the grid looks so like a row that to skip it might be to lose one."""
     if width == 1:
         return len(cells) <= 2 and any(_bit(word) is not None for word in " ".join(cells).split())
-    parts = list("".join(cells)) if unseparated else cells
+    parts = list("".join(cells).replace("NaN", "?")) if unseparated else cells
     bits = sum(_bit(part) is not None for part in parts)
     return 2 * bits > len(parts) or (
         bits > 0 and len(parts) == width and (not unseparated or len(cells) == 1)

@@ -110,6 +110,7 @@ class Panel(w.Box):
         self.error = None
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # Some libraries make theirs both.
             try:
                 image, words = self._draw(**self._values())
             except Exception as error:  # From a callback, it would reach only a log that nobody reads.

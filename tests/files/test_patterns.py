@@ -87,6 +87,7 @@ def test_one_row_or_column_is_1d(load, text):
         ("title\nO,l,1\n1,0,0\n", "a.csv", "line 2: value 1 is 'O'"),
         ("0,1,2\n1,0,0\n", "a.csv", "line 1: value 3 is '2'"),
         ("#N/A,0,1\n1,0,0\n", "a.csv", "line 1: value 1"),
+        ("NaN001\n1001\n", "a.txt", "line 1: value 1"),
         ("1x01\n1001\n", "a.txt", "line 1: value 2 is 'x'"),
         ("0.5\n1\n0\n", "a.txt", "line 1: value 1 is '0.5'"),
         ("1;0,5;1\n", "a.txt", "line 1: value 2 is '0,5'"),
