@@ -2,9 +2,8 @@
 
 import os
 
-import tqdm.auto  # noqa: F401  (It reads TQDM_DISABLE on import, and the tests of progress need it unset.)
-
-# On a slow machine a progress bar would appear, and nbval would take it for changed output.
+# On a slow machine a progress bar would appear, or a line about compiling,
+# and nbval would take it for changed output.
 os.environ["TQDM_DISABLE"] = "1"
 
 collect_ignore_glob = ["tests/release/*.ipynb"]  # They have no outputs to compare, and a test of their own.

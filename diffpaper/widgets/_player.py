@@ -44,7 +44,7 @@ class Player(Panel):
     def _frame(self, frame: int, colours: Colours, **settings: Any) -> Drawing:
         orbit, note = self._simulate(**settings)
         y = orbit.states[frame]
-        words = f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}"
+        words = f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}".strip()
         return picture(y, colours, SCALE * HEIGHT), words
 
     def _changed(self, change: Any) -> None:
