@@ -42,7 +42,7 @@ Drawing = tuple[Image.Image, str]  # The picture and its caption.
 _cells: dict[tuple[bool, str], tuple[str, list["Panel"]]] = {}
 
 
-class Panel(w.Box):
+class Panel(w.HBox):
     """`draw` takes the values of `controls` by name. `subject` says in a few words what it draws.
 
     Each of `presets` is a button that sets some controls, and puts the others back as they began.
