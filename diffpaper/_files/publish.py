@@ -51,7 +51,7 @@ def publish(number: int, figure: "Figure", *results: Orbit | Ensemble, **paramet
     if str(number) in os.environ[DRAW].split():
         figure.savefig(stem.with_suffix(".png"), dpi=200)
         figure.savefig(stem.with_suffix(".pdf"), dpi=300, metadata={"CreationDate": None})
-        if isinstance(results[0], Ensemble):
+        if isinstance(results[0], Ensemble) and results[0].counts.ndim == 2:  # A .csv holds a 1D lattice.
             save_ensemble(results[0], stem.with_suffix(".csv"))
     entry = {"seed": parameters.pop("seed", None), "parameters": parameters, "sha256": digest}
     stem.with_suffix(".json").write_text(json.dumps(entry, default=lambda value: value.tolist()))

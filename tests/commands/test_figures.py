@@ -152,3 +152,11 @@ def test_copies_run_in_their_own_folder_whatever_the_matplotlibrc(tmp_path):
     assert Image.open(tmp_path / "out/fig4.png").size == (400, 200) and (tmp_path / "after.txt").exists()
     assert figures(2, "--out", tmp_path / "out", env=env, cwd=tmp_path).returncode == 0
     assert Image.open(tmp_path / "out/fig2.png").size == (1600, 1280)
+
+
+def test_a_copy_may_publish_a_2d_ensemble(tmp_path):
+    start = "import diffpaper as dp, matplotlib.pyplot as plt, numpy as np"
+    write_notebook(tmp_path, start, "dp.publish(4, plt.figure(), dp.ensemble(np.eye(3), [1]))")
+    done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert sorted(os.listdir(tmp_path / "out")) == ["fig4.pdf", "fig4.png", "manifest.json"]
