@@ -11,13 +11,13 @@ import nbformat
 import numpy as np
 
 import diffpaper as dp
+from diffpaper._commands.server import VIEW
 from diffpaper._files import DATA, DRAW, NOTEBOOKS, STAGE
 from diffpaper._files.writing import write
 from diffpaper.widgets._lettering import lettering
 from tests.notebooks import run_notebook
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def store(path: Path, notebook: Any) -> None:

@@ -68,9 +68,8 @@ def render(figure: "Figure", like: Image.Image | None = None) -> Image.Image:
         "RGB", canvas.get_width_height(physical=True), canvas.buffer_rgba(), "raw", "RGBX"
     )
     image = image.quantize(method=Image.Quantize.FASTOCTREE, palette=like, dither=Image.Dither.NONE)
-    image.putpalette(
-        [255 if value > 248 else value for value in image.getpalette() or []]
-    )  # White stays white.
+    # Averaging leaves white a little grey.
+    image.putpalette([255 if value > 248 else value for value in image.getpalette() or []])
     return image
 
 

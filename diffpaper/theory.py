@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import laplace
 from scipy.special import erf, erfc
 
 from . import _checks, _rule
@@ -51,8 +52,6 @@ def mean_field(
     density: ArrayLike, times: ArrayLike, *, sources: Any = None, sinks: Any = None
 ) -> NDArray[np.float64]:
     """Equation (6) iterated, `[time, *site]`: the exact mean density under ideal coins, with D = 4^-d."""
-    from scipy.ndimage import laplace
-
     rho, times = _checks.lattice("density", density).astype(float), _checks.times(times)
     _checks.require("density", rho, (rho >= 0) & (rho <= 1), "from 0 to 1")
     pins = _checks.pins(rho.shape, sources, sinks)

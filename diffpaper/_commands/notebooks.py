@@ -2,13 +2,13 @@
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from queue import Empty, Queue
+from subprocess import DEVNULL, PIPE, Popen
 from threading import Thread
 from typing import Any
 
@@ -33,12 +33,7 @@ def execute(plan: Plan, environment: Mapping[str, str], share: bool) -> None:
             if waiting and running < places:
                 (orders := Path(scratch, f"{len(waiting)}.json")).write_text(json.dumps(waiting.pop(0)))
                 command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(orders)]
-                pipes: Any = {
-                    "stdin": subprocess.DEVNULL,
-                    "stdout": subprocess.PIPE,
-                    "stderr": subprocess.DEVNULL,
-                }
-                worker = subprocess.Popen(command, env=env, **pipes)
+                worker = Popen(command, env=env, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL)
                 stack.callback(worker.wait)
                 stack.callback(worker.kill)
                 Thread(target=_listen, args=(worker, reports), daemon=True).start()

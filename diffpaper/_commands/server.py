@@ -5,7 +5,7 @@ from typing import Any
 
 from .._files import UPLOAD_MB
 
-_VIEW = "application/vnd.jupyter.widget-view+json"
+VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def keep_stills(model: dict[str, Any], **_: Any) -> None:
@@ -14,7 +14,7 @@ def keep_stills(model: dict[str, Any], **_: Any) -> None:
         for cell in (model.get("content") or {}).get("cells", []):
             for data in (output.get("data", {}) for output in cell.get("outputs", [])):
                 if "a diffpaper panel" in "".join(data.get("text/plain", "")):
-                    data.pop(_VIEW, None)
+                    data.pop(VIEW, None)
 
 
 def _load_jupyter_server_extension(server: Any) -> None:

@@ -3,6 +3,9 @@
 import os
 import sys
 import threading
+from typing import Any
+
+_CASES: Any = [(1, 30), (2, 30), (1, "random"), (3, 30), (2, "random"), (3, "random")]  # (ndim, driver)
 
 
 def warm() -> None:
@@ -13,15 +16,7 @@ def warm() -> None:
     from .._evolve import evolve, initial_state
     from .._walkers import diffusion_coefficient
 
-    cases: list[tuple[int, int | str]] = [
-        (1, 30),
-        (2, 30),
-        (1, "random"),
-        (3, 30),
-        (2, "random"),
-        (3, "random"),
-    ]
-    for ndim, driver in cases:
+    for ndim, driver in _CASES:
         small, large = (np.ones((side,) * ndim) for side in (3, round(10 ** (5 / ndim))))
         evolve(initial_state(small), 0, driver=driver)
         for particles in (small, large):  # They lie differently in memory.
