@@ -1,7 +1,7 @@
 """What was written by a release, or against it, goes on working.
 
 The folder `c0109af` holds files that this commit wrote, its signatures, and the code cells of its notebooks.
-They are never regenerated: a later release adds a folder of its own.
+They are never regenerated: a later release has a folder of its own, with what it added.
 """
 
 import inspect
@@ -19,7 +19,10 @@ import diffpaper as dp
 from tests.notebooks import run_notebook
 from tests.support import python
 
-RELEASE = Path(__file__).with_name("c0109af")
+RELEASE, SECOND = (Path(__file__).with_name(commit) for commit in ("c0109af", "bea782e"))
+SIGNATURES = [
+    line for each in (RELEASE, SECOND) for line in (each / "signatures.txt").read_text().splitlines()
+]
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +64,21 @@ def test_pickles(orbit):
     assert (gap.time, gap.site, gap.size, gap.stderr) == (now.time, now.site, now.size, now.stderr)
 
 
+@pytest.mark.parametrize("name", ["orbit.npz", "orbit.pickle"])
+def test_an_orbit_goes_on_with_its_settings(name):
+    path = SECOND / name
+    stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
+    whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, **settings)
+    assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
+    assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
+
+
+def test_an_ensemble_npz():
+    now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)
+    np.testing.assert_equal(vars(dp.load_result(SECOND / "ensemble.npz")), vars(now))
+
+
 def test_manifest(tmp_path):
     """Figure 1 is made again, from the old notebook, and Figure 3's entry is kept."""
     path = Path(shutil.copy(RELEASE / "manifest.json", tmp_path))
@@ -72,7 +90,7 @@ def test_manifest(tmp_path):
     assert now == then
 
 
-@pytest.mark.parametrize("line", (RELEASE / "signatures.txt").read_text().splitlines())
+@pytest.mark.parametrize("line", SIGNATURES)
 def test_a_function_takes_the_arguments_that_it_took(line):
     name, _, arguments = line.partition("(")
     then = inspect.signature(eval(f"lambda {arguments[:-1]}: 0")).parameters
@@ -83,7 +101,7 @@ def test_a_function_takes_the_arguments_that_it_took(line):
     assert all(new.default is not new.empty for new in now.values() if new.name not in then)
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(RELEASE.parent.glob("*/*.ipynb")), ids=lambda path: path.stem)
 def test_a_copy_of_a_notebook_runs(path, tmp_path):
     outputs = run_notebook(nbformat.read(path, 4), tmp_path)
     assert outputs and not [output for output in outputs if output.get("name") == "stderr"]
