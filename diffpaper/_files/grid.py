@@ -84,12 +84,12 @@ def _is_column_numbers(cells: list[str]) -> bool:
     return len(cells) > 3 and _is_numbering(cells if cells[0] else cells[1:])
 
 
-def _is_damaged_row(cells: list[str], width: int, unseparated: bool) -> bool:
+def _is_damaged_row(cells: list[str], width: int, unseparated: bool, values: tuple[int, ...]) -> bool:
     """Whether a line above the grid looks so like a row that to skip it might be to lose one."""
     if width == 1:
-        return len(cells) <= 2 and any(_bit(word) is not None for word in " ".join(cells).split())
+        return len(cells) <= 2 and any(_bit(word) in values for word in " ".join(cells).split())
     parts = list("".join(cells).replace("NaN", "?")) if unseparated else cells
-    bits = sum(_bit(part) is not None for part in parts)
+    bits = sum(_bit(part) in values for part in parts)
     return 2 * bits > len(parts) or (
         bits > 0 and len(parts) == width and (not unseparated or len(cells) == 1)
     )
@@ -130,8 +130,9 @@ def _shape(text: str) -> _Shape:
     cells = body[0].cells
     unseparated = len(cells) == 1 and cells[0] != "255" and re.fullmatch("[0-9]{2,}", cells[0]) is not None
     width = len(cells[0]) if unseparated else len(cells)
+    values = (0, 1) if any(1 in map(_bit, row.cells) for row in body) else (0, 1, 255)
     for n, row in enumerate(above):
-        if not _is_column_numbers(row.cells) and _is_damaged_row(row.cells, width, unseparated):
+        if not _is_column_numbers(row.cells) and _is_damaged_row(row.cells, width, unseparated, values):
             above, body = rows[:n], rows[n:]  # It will be reported with its stray value.
             break
     margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in body)

@@ -47,6 +47,7 @@ def spelt(separator=",", zero="0", one="1", end="\n"):
         "My pattern, take 2\n\na,b,c,d\n" + spelt(),
         "Pattern 1\n" + spelt(" "),
         "Pattern 1\n" + spelt(""),
+        "grey,255,a,b\n" + spelt(),
         ("Café\n" + spelt()).encode("cp1252"),
         "sep=;\n" + spelt(";"),
         "# 1,1,1,1\n" + spelt() + "# the end",
@@ -76,6 +77,11 @@ def test_one_row_or_column_is_1d(load, text):
     assert load(text).tolist() == [1, 0, 0, 1]
 
 
+@pytest.mark.parametrize("title", ["threshold 255", "max,255"])
+def test_255_in_a_title_is_no_value_above_ones(load, title):
+    assert load(f"{title}\n1\n0\n0\n1").tolist() == [1, 0, 0, 1]
+
+
 @pytest.mark.parametrize(
     ("content", "name", "words"),
     [
@@ -99,6 +105,7 @@ def test_one_row_or_column_is_1d(load, text):
         ("a,b,c\n1,0,ok\n0,1,ok\n", "a.csv", "line 2: value 3 is 'ok'"),
         ("", "a.txt", "no row"),
         ("0,255,0\n0,1,0\n", "a.csv", "line 2: .*both 1 and 255"),
+        ("x,255,255\n0,255,0\n", "a.csv", "line 1: value 1 is 'x'"),
         ("my grid\n2,0,1\n2,0,1\n2,1,1\n", "a.csv", "line 2: value 1 is '2'"),
         ("!c\n.O.\n.x.\n", "a.cells", "line 3: 'x'"),
         ("[M2] (golly 4)\n#R B3/S23\n.*$..*$***$\n", "a.mc", "macrocell.*save it as RLE"),
