@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import inline, inner, kernel, never_inline, only_if
-from .layout import FEW_RUNS, LABELS, MANY_RUNS, STRIPS, Cells, Layout, planes_at
+from .layout import LABELS, STRIPS, Cells, Layout, planes_at
 
 
 @inline
@@ -39,10 +39,7 @@ def add_low_bits(states: NDArray[np.uint8], ndim: int, seed: np.uint64, run: int
             states[site] |= np.uint8(_coin(stream, site, run) << np.uint64(axis))
 
 
-# Each of the next four fills the row at `at`, whose first site is number `first`.
-# An unsigned index cannot count from the end, which lets their loops vectorise.
-
-
+# An unsigned index cannot count from the end, which lets the loops below vectorise.
 @only_if(use=STRIPS)
 def _toss_strips(cells: Cells, layout: Layout, at: int, first: int, stream: np.uint64, run: int) -> None:
     for bit in range(8):
@@ -52,40 +49,18 @@ def _toss_strips(cells: Cells, layout: Layout, at: int, first: int, stream: np.u
             cells[np.uintp(at + i)] = cells[np.uintp(at + i)] >> 1 | np.uint8(_coin(stream, site, run)) << 7
 
 
-@only_if(use=LABELS)
-def _toss_labels(cells: Cells, layout: Layout, at: int, first: int, stream: np.uint64, run: int) -> None:
-    labels = cells.view(np.uint32)
-    for i in range(layout.columns):
-        labels[np.uintp(at // layout.width + i)] = -_coin(stream, first + i, run)
-
-
-@only_if(use=FEW_RUNS)
-def _toss_few(cells: Cells, layout: Layout, at: int, first: int, stream: np.uint64, run: int) -> None:
-    pairs = cells.view(np.uint16)
-    for i in range(layout.columns):
-        pairs[np.uintp(at // layout.width + i)] = _splitmix(stream, first + i) >> np.uint64(run & 63)
-
-
-@only_if(use=MANY_RUNS)
-def _toss_many(
-    cells: Cells, layout: Layout, at: int, first: int, seed: np.uint64, run: int, time: int, axis: int
-) -> None:
-    words = cells.view(np.uint64)
-    for lane in range(8):
-        stream = _stream(seed, run + 64 * lane, time, axis)
-        for i in range(layout.columns):
-            words[np.uintp(at // 8 + 8 * i + lane)] = _splitmix(stream, first + i)
-
-
 @inner
-def toss(cells: Cells, layout: Layout, seed: np.uint64, run: int, time: int) -> None:
+def toss(cells: Cells, layout: Layout, run: int, time: int) -> None:
     """Fill X, Y and Z with the coins of `time`, for the runs from `run` on."""
     never_inline()
     for axis in range(layout.ndim):
-        stream = _stream(seed, run, time, axis)
         for row, offset in enumerate(layout.rows):
             at, first = planes_at(layout, time) + (axis + 1) * layout.plane + offset, row * layout.columns
-            _toss_strips(cells, layout, at, first, stream, run)
-            _toss_labels(cells, layout, at, first, stream, run)
-            _toss_few(cells, layout, at, first, stream, run)
-            _toss_many(cells, layout, at, first, seed, run, time, axis)
+            _toss_strips(cells, layout, at, first, _stream(layout.seed, run, time, axis), run)
+            if layout.use != STRIPS:
+                for i in range(layout.columns):
+                    for lane in range(layout.lanes):
+                        stream = _stream(layout.seed, run + 64 * lane, time, axis)
+                        coins = _splitmix(stream, first + i) >> np.uint64(run & 63)
+                        word = -(coins & np.uint64(1)) if layout.use == LABELS else coins
+                        cells[np.uintp(at + i * layout.lanes + lane)] = word

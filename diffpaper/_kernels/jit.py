@@ -29,15 +29,15 @@ class Constant(int):
     """A number that is part of a kernel's type: the kernel is compiled anew for each value."""
 
 
-def _constants(fields: tuple[Any, ...]) -> tuple[int, ...]:
-    return tuple(field for field in fields if type(field) is Constant)
+def _constants(argument: Any) -> tuple[int, ...]:
+    return tuple(f for f in argument if type(f) is Constant) if isinstance(argument, tuple) else ()
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """For what Python calls. It releases the GIL, and is cached on disk unless there is nowhere to write."""
 
     @cache
-    def variant(*key: object) -> Any:
+    def variant(*key: int) -> Any:
         # Each has a cache of its own, as two processes that add to the same one can mix up its entries.
         if config.DISABLE_JIT:
             raise RuntimeError("diffpaper's kernels cannot run uncompiled: unset NUMBA_DISABLE_JIT")
@@ -48,11 +48,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         except RuntimeError:
             return njit(**_OPTIONS, nogil=True)(copy)
 
-    def call(*arguments: Any) -> Any:
-        constants = [c for argument in arguments if isinstance(argument, tuple) for c in _constants(argument)]
-        return variant(*constants, *(argument for argument in arguments if argument is None))(*arguments)
-
-    return call
+    return lambda *arguments: variant(*sum(map(_constants, arguments), ()))(*arguments)
 
 
 class _Notice(event.Listener):
@@ -87,16 +83,13 @@ def with_constants(cls: Any) -> Any:
     return cls
 
 
-def only_if(**wanted: int | None) -> Callable[[Callable[..., int | None]], Any]:
-    """Inline a function if these constants of its `layout`, or arguments, match. Otherwise it is just 0."""
+def only_if(**wanted: int) -> Callable[[Callable[..., int | None]], Any]:
+    """Inline a function if these constants of its second argument, the layout, match. Otherwise it is 0."""
 
     def decorate(function: Any) -> Any:
         def choose(*arguments: Any) -> Any:
-            has = dict(zip(function.__code__.co_varnames, arguments, strict=False))
-            has |= zip(has["layout"].fields, has["layout"], strict=True)
-            match = all(
-                has[name] == (types.none if v is None else types.literal(v)) for name, v in wanted.items()
-            )
+            has = dict(zip(arguments[1].fields, arguments[1], strict=True))
+            match = all(has[name] == types.literal(value) for name, value in wanted.items())
             return function if match else lambda *_: 0
 
         overload(function, jit_options={**_INNER, "forceinline": True}, strict=False)(choose)

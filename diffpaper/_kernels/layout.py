@@ -2,14 +2,14 @@
 
 Each variable has a plane of its own: s, then X, Y and Z. There are two sets of planes, and time k is held
 in set k % 2. A plane is the lattice (a to f) inside a border one site thick, which repeats the opposite
-edge, so that a neighbour is always a fixed number of bytes away:
+edge, so that a neighbour is always a fixed number of words away:
 
     cells:  [ s | X | Y ][ s | X | Y ]        a plane:   . D E F . pad
              even times    odd times                     C a b c A pad      Rows are padded to
                                                          F d e f D pad      whole vectors.
                                                          . A B C . pad
 
-The rule is bitwise, so a site may be any number of bytes wide. Its bits are put to one of these uses:
+The rule is bitwise, so a site may be a word of 1 to 4 bytes, or a vector of 64-bit words. Its uses are:
 
     STRIPS                one run, cut along its first axis into eight strips, one per bit
     LABELS                one run; s is a walker's number, and X, Y and Z fill all their bits alike
@@ -35,20 +35,23 @@ from .vector import VECTOR
 STRIPS, LABELS, FEW_RUNS, MANY_RUNS = range(4)
 WIDTHS = {STRIPS: 1, LABELS: 4, FEW_RUNS: 2, MANY_RUNS: VECTOR}  # The bytes of one site.
 
-Cells = NDArray[np.uint8]  # Both sets of planes.
+Cells = NDArray[Any]  # Both sets of planes, in words.
 
 
 @with_constants
 class Layout(NamedTuple):
-    """Lengths and offsets in bytes; offsets count from the start of a plane."""
+    """What stays the same throughout a run. Offsets are in words, from the start of a plane."""
 
-    ndim: int  # This, `use` and `width` are each a `Constant`: kernels are compiled for their values.
+    ndim: int  # The first five are each a `Constant`: kernels are compiled for their values.
     use: int
-    width: int  # of one site
+    lanes: int  # the words in a site
+    vector: int  # the words in a vector
+    coins: int  # whether the low bits are tossed at every step,
+    driver: int  # and if not, their elementary rule
+    seed: np.uint64
     sites: int  # how many the lattice has
     columns: int  # how many a row of the plane has
     plane: int  # from one plane to the next
-    size: int  # of both sets of planes
     strides: tuple[int, int, int]  # to the next site along x, y and z
     rows: NDArray[np.int64]  # the first site of each row
     border: NDArray[np.int64]  # (to, from, length) of each copy that fills the border along y and z
@@ -56,14 +59,15 @@ class Layout(NamedTuple):
     pins: NDArray[np.int64]  # (site, bits to clear, bits to set) for the sources and sinks
 
 
-def lay_out(lattice: tuple[int, ...], use: int, pins: NDArray[np.int8] | None = None) -> Layout:
-    """The layout for a lattice of this shape; `pins` is 1 at sources, 0 at sinks and -1 elsewhere."""
-    (shape, padded), width = _shapes(lattice, use), WIDTHS[use]
-    steps = [width * math.prod(padded[axis + 1 :]) for axis in range(len(shape))]
+def lay_out(pins: NDArray[np.int8], use: int, driver: int | str, seed: np.uint64) -> Layout:
+    """The layout for a lattice whose `pins` are 1 at sources, 0 at sinks and -1 elsewhere."""
+    (shape, padded), word = _shapes(pins.shape, use), min(WIDTHS[use], 8)
+    lanes, vector, length = WIDTHS[use] // word, VECTOR // word, len(pins)
+    steps = [lanes * math.prod(padded[axis + 1 :]) for axis in range(len(shape))]
 
     def interior(axes: int) -> NDArray[np.int64]:
         """The offsets of all places that are inside along the first `axes` axes and at 0 along the rest."""
-        offsets = np.array([VECTOR], np.int64)
+        offsets = np.array([vector], np.int64)
         for side, step in zip(shape[:axes], steps, strict=False):
             offsets = np.add.outer(offsets, step * np.arange(1, side + 1)).ravel()
         return offsets
@@ -75,13 +79,12 @@ def lay_out(lattice: tuple[int, ...], use: int, pins: NDArray[np.int8] | None = 
     ]
     height = shape[0]
     seams = [
-        [VECTOR + to * steps[0], VECTOR + (index % height + 1) * steps[0], steps[0], index // height]
-        for to, index in [(0, lattice[0] - 1), (height + 1, 8 * height % lattice[0])]
+        [vector + to * steps[0], vector + (index % height + 1) * steps[0], steps[0], index // height]
+        for to, index in [(0, length - 1), (height + 1, 8 * height % length)]
     ]
-    rows = interior(len(shape) - 1) + width
-    pins = np.full(lattice, -1, np.int8) if pins is None else pins
+    rows = interior(len(shape) - 1) + lanes
     clear, full = (
-        (_fold(mask) if use == STRIPS else mask * np.uint8(255)).reshape(len(rows), -1)
+        (_fold(mask) if use == STRIPS else mask * np.int8(-1)).reshape(len(rows), -1)
         for mask in (pins >= 0, pins == 1)
     )
     row, column = pinned = np.nonzero(clear)
@@ -89,16 +92,19 @@ def lay_out(lattice: tuple[int, ...], use: int, pins: NDArray[np.int8] | None = 
     return Layout(
         ndim=Constant(len(shape)),
         use=Constant(use),
-        width=Constant(width),
-        sites=math.prod(lattice),
+        lanes=Constant(lanes),
+        vector=Constant(vector),
+        coins=Constant(driver == "random"),
+        driver=-1 if isinstance(driver, str) else driver,
+        seed=seed,
+        sites=pins.size,
         columns=shape[-1],
-        plane=_plane(lattice, use),
-        size=footprint(lattice, use),
+        plane=footprint(pins.shape, use) // (2 * (pins.ndim + 1) * word),
         strides=(x, -y, z),  # y points up, and rows count down.
         rows=rows,
         border=np.concatenate([np.empty((0, 3), np.int64), *border]),
         seams=np.array(seams, np.int64),
-        pins=np.column_stack([rows[row] + column * width, clear[pinned], full[pinned]]),
+        pins=np.column_stack([rows[row] + column * lanes, clear[pinned], full[pinned]]),
     )
 
 
@@ -108,11 +114,6 @@ def _shapes(lattice: tuple[int, ...], use: int) -> tuple[list[int], list[int]]:
     padded = [side + 2 for side in shape]
     padded[-1] += -padded[-1] % (VECTOR // WIDTHS[use])
     return shape, padded
-
-
-def _plane(lattice: tuple[int, ...], use: int) -> int:
-    """A spare vector at each end keeps the border's own neighbours within the plane."""
-    return VECTOR + math.prod(_shapes(lattice, use)[1]) * WIDTHS[use] + VECTOR
 
 
 def _fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
@@ -125,14 +126,15 @@ def _fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
 
 
 def footprint(lattice: tuple[int, ...], use: int) -> int:
-    """The bytes in both sets of planes."""
-    return 2 * (len(lattice) + 1) * _plane(lattice, use)
+    """The bytes in all planes. A spare vector at each end keeps the border's neighbours within a plane."""
+    return 2 * (len(lattice) + 1) * (VECTOR + math.prod(_shapes(lattice, use)[1]) * WIDTHS[use] + VECTOR)
 
 
 def allocate(layout: Layout) -> Cells:
     """Both sets of planes, zeroed and aligned to a vector."""
-    memory = np.zeros(layout.size + VECTOR, np.uint8)
-    return memory[-memory.ctypes.data % VECTOR :][: layout.size]
+    size, word = 2 * (layout.ndim + 1) * layout.plane, VECTOR // layout.vector
+    memory = np.zeros(size + layout.vector, f"u{word}")
+    return memory[-memory.ctypes.data % VECTOR // word :][:size]
 
 
 @inline

@@ -6,7 +6,7 @@ to right and gives out the site before, and the first stage feeds the second wit
 
 from .jit import inline
 from .layout import Cells, Layout
-from .vector import VECTOR, Vector, load, store
+from .vector import LANES, Vector, load, store
 
 Site = tuple[Vector, Vector]  # s and X
 Stage = tuple[Vector, Vector, Site]  # The left neighbour's X, the bits of s traded with it, and the site.
@@ -38,13 +38,13 @@ def _feed(stage: Stage, right: Site) -> tuple[Stage, Site]:
 
 @inline
 def _ends(layout: Layout) -> tuple[int, int]:
-    return layout.rows[0], layout.rows[0] + (layout.columns - 1) * VECTOR
+    return layout.rows[0], layout.rows[0] + (layout.columns - 1) * LANES
 
 
 @inline
-def can_sweep(layout: Layout, driver: int | None) -> bool:
+def can_sweep(layout: Layout) -> bool:
     """Between its two steps a sweep can pin only the two ends."""
-    possible = driver == 30
+    possible = layout.driver == 30
     first, last = _ends(layout)
     for n in range(len(layout.pins)):
         possible &= layout.pins[n, 0] == first or layout.pins[n, 0] == last
@@ -55,20 +55,20 @@ def can_sweep(layout: Layout, driver: int | None) -> bool:
 def step_ends(cells: Cells, layout: Layout, old: int, halfway: int) -> None:
     """Take only the first and last site one step on, into the planes at `halfway`."""
     for end in _ends(layout):
-        stage = _stage(_get(cells, layout, old + end - VECTOR), _get(cells, layout, old + end))
-        _put(cells, layout, halfway + end, _feed(stage, _get(cells, layout, old + end + VECTOR))[1])
+        stage = _stage(_get(cells, layout, old + end - LANES), _get(cells, layout, old + end))
+        _put(cells, layout, halfway + end, _feed(stage, _get(cells, layout, old + end + LANES))[1])
 
 
 @inline
 def sweep(cells: Cells, layout: Layout, old: int, halfway: int) -> None:
     """Take the planes at `old` two steps on, in place, given the ends at `halfway`."""
     first, last = _ends(layout)
-    one = _stage(_get(cells, layout, old + first), _get(cells, layout, old + first + VECTOR))
+    one = _stage(_get(cells, layout, old + first), _get(cells, layout, old + first + LANES))
     two = _stage(_get(cells, layout, halfway + last), _get(cells, layout, halfway + first))
-    for at in range(old + first, old + last - VECTOR, VECTOR):
-        one, site = _feed(one, _get(cells, layout, at + 2 * VECTOR))
+    for at in range(old + first, old + last - LANES, LANES):
+        one, site = _feed(one, _get(cells, layout, at + 2 * LANES))
         two, site = _feed(two, site)
         _put(cells, layout, at, site)
-    for at, end in ((old + last - VECTOR, last), (old + last, first)):
+    for at, end in ((old + last - LANES, last), (old + last, first)):
         two, site = _feed(two, _get(cells, layout, halfway + end))
         _put(cells, layout, at, site)

@@ -6,9 +6,7 @@ from .coins import toss
 from .jit import inline, inner, never_inline, only_if
 from .layout import MANY_RUNS, STRIPS, Cells, Layout, planes_at
 from .ring import can_sweep, step_ends, sweep
-from .vector import VECTOR, Vector, copy, load, splat, store
-
-Driver = int | None  # None is ideal coins.
+from .vector import Vector, copy, load, splat, store
 
 
 @inline
@@ -30,7 +28,7 @@ def _drive(driver: int, left: Vector, centre: Vector, right: Vector) -> Vector:
 
 @inline
 def _pick(table: int, which: Vector) -> Vector:
-    return _select(which, splat(table & 1 != 0), splat(table & 2 != 0))
+    return _select(which, splat(-(table & 1)), splat(-(table >> 1 & 1)))
 
 
 @inline
@@ -44,29 +42,29 @@ def _flips(cells: Cells, at: int, ahead: int, plane: int, axis: int, ndim: int) 
 
 
 @inline
-def _step(cells: Cells, layout: Layout, driver: Driver, old: int, new: int) -> None:
+def _step(cells: Cells, layout: Layout, old: int, new: int) -> None:
     """Compute the planes at `new` from those at `old`."""
-    ndim, plane, rows = layout.ndim, layout.plane, layout.rows
-    for offset in range(rows[0] // VECTOR * VECTOR, rows[-1] + layout.columns * layout.width, VECTOR):
+    ndim, plane, rows, vector = layout.ndim, layout.plane, layout.rows, layout.vector
+    for offset in range(rows[0] // vector * vector, rows[-1] + layout.columns * layout.lanes, vector):
         at = old + offset
         s = load(cells, at)
         for axis in range(ndim):
             stride = layout.strides[axis]
             s = s ^ _flips(cells, at - stride, at, plane, axis, ndim)
             s = s ^ _flips(cells, at, at + stride, plane, axis, ndim)
-        if driver is not None:
+        if not layout.coins:
             for axis in range(ndim):
                 stride, bits = layout.strides[axis], at + (axis + 1) * plane
                 left, right = load(cells, bits - stride), load(cells, bits + stride)
-                store(cells, bits - old + new, _drive(driver, left, load(cells, bits), right))
+                store(cells, bits - old + new, _drive(layout.driver, left, load(cells, bits), right))
         store(cells, new + offset, s)
 
 
 @inline
 def _wrap_row(cells: Cells, layout: Layout, at: int) -> None:
-    length = layout.columns * layout.width
-    copy(cells, at - layout.width, at + length - layout.width, layout.width)
-    copy(cells, at + length, at, layout.width)
+    length = layout.columns * layout.lanes
+    copy(cells, at - layout.lanes, at + length - layout.lanes, layout.lanes)
+    copy(cells, at + length, at, layout.lanes)
 
 
 @only_if(use=STRIPS)
@@ -100,16 +98,15 @@ def _pin(cells: Cells, layout: Layout, base: int) -> None:
     for n in range(len(layout.pins)):
         at, clear, fill = base + layout.pins[n, 0], layout.pins[n, 1], layout.pins[n, 2]
         if layout.use == MANY_RUNS:
-            store(cells, at, splat(fill != 0))
+            store(cells, at, splat(fill))
         else:
-            for i in range(at, at + layout.width):
-                cells[i] = cells[i] & ~clear | fill
+            cells[at] = cells[at] & ~clear | fill
 
 
-@only_if(use=MANY_RUNS, ndim=1)
-def _sweeps(cells: Cells, layout: Layout, driver: Driver, start: int, stop: int) -> int:
+@only_if(use=MANY_RUNS, ndim=1, coins=0)
+def _sweeps(cells: Cells, layout: Layout, start: int, stop: int) -> int:
     """Go as far towards `stop` as the ring's fast path can, and return the number of steps."""
-    steps = (stop - start) // 2 * 2 if can_sweep(layout, driver) else 0
+    steps = (stop - start) // 2 * 2 if can_sweep(layout) else 0
     old, halfway, row = planes_at(layout, start), planes_at(layout, start + 1), layout.rows[0]
     for _ in range(steps // 2):
         _wrap_row(cells, layout, old + row)
@@ -121,22 +118,20 @@ def _sweeps(cells: Cells, layout: Layout, driver: Driver, start: int, stop: int)
     return steps
 
 
-@only_if(driver=None)
-def _toss_again(cells: Cells, layout: Layout, driver: Driver, seed: np.uint64, run: int, time: int) -> None:
-    toss(cells, layout, seed, run, time)
+@only_if(coins=1)
+def _toss_again(cells: Cells, layout: Layout, run: int, time: int) -> None:
+    toss(cells, layout, run, time)
 
 
 @inner
-def advance(
-    cells: Cells, layout: Layout, driver: Driver, seed: np.uint64, run: int, start: int, stop: int
-) -> None:
+def advance(cells: Cells, layout: Layout, run: int, start: int, stop: int) -> None:
     """Take the lattice from time `start` to time `stop`."""
     never_inline()
-    time = start + _sweeps(cells, layout, driver, start, stop)
+    time = start + _sweeps(cells, layout, start, stop)
     while time < stop:
         old, new = planes_at(layout, time), planes_at(layout, time + 1)
         _wrap(cells, layout, old)
-        _step(cells, layout, driver, old, new)
+        _step(cells, layout, old, new)
         _pin(cells, layout, new)
         time += 1
-        _toss_again(cells, layout, driver, seed, run, time)
+        _toss_again(cells, layout, run, time)

@@ -10,26 +10,20 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-VECTOR = 64
-_LLVM = ir.VectorType(ir.IntType(64), VECTOR // 8)
+VECTOR, LANES = 64, 8  # In bytes, and in 64-bit words.
+_LLVM = ir.VectorType(ir.IntType(64), LANES)
 
 Vector = Any  # Exists only inside compiled code.
 
 
 class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="diffpaper.Vector")
+    pass
 
 
-_vector = _VectorType()
-
-
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _LLVM)
+_vector = _VectorType("diffpaper.Vector")
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LLVM))
 
 
 def _pointer(context: Any, builder: Any, signature: Any, array: Any, at: Any) -> Any:
@@ -39,7 +33,7 @@ def _pointer(context: Any, builder: Any, signature: Any, array: Any, at: Any) ->
 
 @intrinsic
 def load(_: Any, array: Any, at: Any) -> Any:
-    """Read `array[at : at + VECTOR]` from a flat uint8 array, unchecked."""
+    """Read a vector from `array[at]` on, unchecked."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, *args[:2]), align=1)
@@ -49,7 +43,7 @@ def load(_: Any, array: Any, at: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, at: Any, value: Any) -> Any:
-    """Write `array[at : at + VECTOR]` in a flat uint8 array, unchecked."""
+    """Write a vector from `array[at]` on, unchecked."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _pointer(context, builder, signature, *args[:2]), align=1)
@@ -59,51 +53,36 @@ def store(_: Any, array: Any, at: Any, value: Any) -> Any:
 
 @intrinsic
 def copy(_: Any, array: Any, to: Any, source: Any, length: Any) -> Any:
-    """Copy `length` bytes within a flat uint8 array, unchecked; a constant length needs no call or loop."""
+    """Copy `length` items within an array, unchecked; a constant length needs no call or loop."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         ends = [_pointer(context, builder, signature, args[0], at) for at in args[1:3]]
-        cgutils.raw_memcpy(builder, *ends, args[3], 1)
+        cgutils.raw_memcpy(builder, *ends, args[3], array.dtype.bitwidth // 8)
 
     return types.void(array, types.intp, types.intp, types.intp), build
 
 
 @intrinsic
-def splat(_: Any, bit: Any) -> Any:
-    """A vector whose every bit is `bit`."""
+def splat(_: Any, word: Any) -> Any:
+    """A vector with `word` in every lane; -1 sets every bit."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(args[0], _LLVM([-1] * _LLVM.count), _LLVM(None))
+        first = builder.insert_element(_LLVM(None), args[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
-    return _vector(types.boolean), build
-
-
-@intrinsic
-def move_bit(_: Any, vector: Any, source: Any, to: Any) -> Any:
-    """In every byte, move bit number `source` to bit number `to` and clear the rest."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def in_every_word(word: Any) -> Any:
-            first = builder.insert_element(_LLVM(None), word, ir.IntType(32)(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _LLVM.count)(None))
-
-        lowest = in_every_word(_LLVM.element(0x0101010101010101))
-        bits = builder.and_(builder.lshr(args[0], in_every_word(args[1])), lowest)
-        return builder.shl(bits, in_every_word(args[2]))
-
-    return _vector(_vector, types.int64, types.int64), build
+    return _vector(types.int64), build
 
 
-def _define(operation: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _vector(a, b), lambda context, builder, signature, args: getattr(builder, instruction)(*args)
-
-    # numba wants the same signature on both functions, and a lambda cannot be annotated.
-    overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _vector else None)
+def _define(operation: Callable[..., Any], instruction: str, arity: int = 2) -> None:
+    """Have an operator on vectors compile to one LLVM instruction."""
+    type_callable(operation)(lambda _: lambda a, b=_vector: _vector if a == b == _vector else None)
+    lower = lower_builtin(operation, *[_VectorType] * arity)
+    lower(lambda context, builder, signature, args: getattr(builder, instruction)(*args))
 
 
 _define(operator.and_, "and_")
 _define(operator.or_, "or_")
 _define(operator.xor, "xor")
-overload(operator.invert)(lambda a: (lambda a: a ^ splat(True)) if a == _vector else None)
+_define(operator.lshift, "shl")
+_define(operator.rshift, "lshr")
+_define(operator.invert, "not_", arity=1)

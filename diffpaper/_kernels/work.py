@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .layout import FEW_RUNS, LABELS, MANY_RUNS, STRIPS, WIDTHS, Layout, allocate, fill, footprint, lay_out
-from .readout import follow, record, tally
-from .step import Driver
+from .readout import Array, Times, follow, record, tally
 from .vector import VECTOR
 
 BUDGET = 2**30  # The bytes of lattice that one job may update: some hundredths of a second, tenths at worst.
@@ -22,15 +20,13 @@ TILE_STEPS = 16  # Starting a tile of runs, or counting it, costs about so many 
 JOBS_EACH = 8  # Tiles are bundled only so far that each worker still gets so many jobs.
 WALKER_BYTES = 36  # For each axis: a site's place, and four copies of its walker's displacement.
 
-Times = NDArray[np.int64]  # Distinct, and rising.
-
 
 class Part(NamedTuple):
     """What one job read out, from this `frame` of the times on, and its steps summed over its runs."""
 
     run: int
     frame: int
-    values: NDArray[Any]
+    values: Array
     steps: int
 
 
@@ -38,10 +34,8 @@ class Part(NamedTuple):
 class Job:
     """Take a range of `runs` on from `time`, by at most `stride` steps and `frames` of the `times`."""
 
-    read: Callable[["Job", int, Times], tuple[NDArray[Any], Any]]  # Goes on; gives values and a new `state`.
+    read: Callable[["Job", int, Times], tuple[Array, Any]]  # Goes on; gives values and a new `state`.
     layout: Layout
-    driver: Driver
-    seed: np.uint64
     times: Times
     stride: int
     frames: int
@@ -69,77 +63,64 @@ class Work(NamedTuple):
     job_bytes: int
 
 
-def _first_job(
-    read: Any, layout: Layout, driver: int | str, seed: np.uint64, times: Times, frames: int, state: Any
-) -> Job:
+def _first_job(read: Any, layout: Layout, size: int, times: Times, frames: int, state: Any) -> Job:
     """A job with no runs yet. It is tried at once, so that compiling happens where Ctrl-C can stop it."""
-    number = None if isinstance(driver, str) else driver
-    cost = PASSES[layout.use][number is None] * layout.size + VECTOR * len(layout.pins)
-    job = Job(read, layout, number, seed, times, max(1, int(BUDGET / cost)), max(1, frames), state)
+    cost = PASSES[layout.use][layout.coins] * size + VECTOR * len(layout.pins)
+    job = Job(read, layout, times, max(1, int(BUDGET / cost)), frames, state)
     read(job, 0, times[:0])
     return job
 
 
-def _record(job: Job, stop: int, times: Times) -> tuple[NDArray[Any], Any]:
+def _record(job: Job, stop: int, times: Times) -> tuple[Array, Any]:
     cells, states = job.state
-    rest = states[job.frame * job.layout.sites :]
-    record(cells, job.layout, job.driver, job.seed, job.runs[0], (job.time, stop), times, rest)
-    return rest[:0], job.state
+    record(cells, job.layout, job.runs[0], (job.time, stop), times, states[job.frame * job.layout.sites :])
+    return states[:0], job.state
 
 
 def record_orbit(
-    y: NDArray[np.uint8], times: Times, pins: NDArray[np.int8], driver: int | str, seed: np.uint64, run: int
-) -> tuple[NDArray[np.uint8], Work]:
+    y: Array, times: Times, pins: Array, driver: int | str, seed: np.uint64, run: int
+) -> tuple[Array, Work]:
     """An array `[frame, *site]`, and the work for this process that fills it from `y` at `times[0]` on."""
-    layout, states = lay_out(y.shape, STRIPS, pins), np.empty(len(times) * y.size + VECTOR, np.uint8)
+    layout, states = lay_out(pins, STRIPS, driver, seed), np.empty(len(times) * y.size + VECTOR, np.uint8)
     cells, time = allocate(layout), int(times[0])
     fill(cells, y, time)
-
-    def start(_: int) -> Iterator[Job]:
-        first = _first_job(_record, layout, driver, seed, times, STATES // y.size, (cells, states))
-        return iter([replace(first, runs=(run, run + 1), time=time)])
-
-    work = Work(start, int(times[-1]) - time, layout.size, layout.size)
+    first = _first_job(_record, layout, cells.nbytes, times, max(1, STATES // y.size), (cells, states))
+    jobs = iter([replace(first, runs=(run, run + 1), time=time)])
+    work = Work(lambda _: jobs, int(times[-1]) - time, cells.nbytes, cells.nbytes)
     return states[:-VECTOR].reshape(len(times), *y.shape), work
 
 
-def _tally(job: Job, stop: int, times: Times) -> tuple[NDArray[Any], Any]:
+def _tally(job: Job, stop: int, times: Times) -> tuple[Array, Any]:
     particles, earlier = job.state
     cells, counts = allocate(job.layout), np.zeros((len(times), job.layout.sites), np.uint32)
     if earlier is not None:
         cells[:] = earlier  # A copy is aligned again after pickling, and lets an executor retry.
-    tally(cells, job.layout, job.driver, job.seed, particles, job.runs, (job.time, stop), times, counts)
+    tally(cells, job.layout, job.runs, (job.time, stop), times, particles, counts)
     return counts, (particles, cells)
 
 
 def count_runs(
-    particles: NDArray[np.bool_],
-    times: Times,
-    pins: NDArray[np.int8],
-    driver: int | str,
-    seed: np.uint64,
-    runs: int,
+    start: Array, times: Times, pins: Array, driver: int | str, seed: np.uint64, runs: int
 ) -> Work:
     """Work whose parts add up to the number of runs with a particle, `[frame, flat site]`."""
-    use = MANY_RUNS if footprint(particles.shape, MANY_RUNS) <= CACHE else FEW_RUNS
-    size, end, frames = footprint(particles.shape, use), int(times[-1]), max(1, COUNTS // particles.size)
+    use = MANY_RUNS if footprint(start.shape, MANY_RUNS) <= CACHE else FEW_RUNS
+    size, end, frames = footprint(start.shape, use), int(times[-1]), max(1, COUNTS // start.size)
 
-    def start(workers: int) -> Iterator[Job]:
-        layout, batch = lay_out(particles.shape, use, pins), 8 * WIDTHS[use]
-        first = _first_job(_tally, layout, driver, seed, times, frames, (particles.ravel(), None))
+    def jobs(workers: int) -> Iterator[Job]:
+        layout, batch = lay_out(pins, use, driver, seed), 8 * WIDTHS[use]
+        first = _first_job(_tally, layout, size, times, frames, (start.ravel(), None))
         if len(times) <= frames:  # Tiles that one job can finish go several to a job.
             tiles = first.stride // (end + TILE_STEPS * (1 + len(times)))
             batch *= max(1, min(tiles, runs // (batch * JOBS_EACH * workers)))
         return (replace(first, runs=(run, min(run + batch, runs))) for run in range(0, runs, batch))
 
-    return Work(start, runs * end, size, 2 * size + 4 * particles.size * min(frames, len(times)))
+    return Work(jobs, runs * end, size, 2 * size + 4 * start.size * min(frames, len(times)))
 
 
-def _follow(job: Job, stop: int, times: Times) -> tuple[NDArray[Any], Any]:
+def _follow(job: Job, stop: int, times: Times) -> tuple[Array, Any]:
     places, earlier = job.state
     cells, moved = earlier or (allocate(job.layout), np.zeros(places.shape, np.int64))
-    spare = np.empty_like(moved)
-    if follow(cells, job.layout, job.driver, job.seed, job.runs[0], (job.time, stop), places, moved, spare):
+    if follow(cells, job.layout, job.runs[0], (job.time, stop), places, moved, spare := np.empty_like(moved)):
         moved = spare
     return moved[None][: len(times)], (places, (cells, moved))
 
@@ -148,11 +129,10 @@ def follow_walkers(shape: tuple[int, ...], steps: int, driver: int | str, seed: 
     """Work in which each run's last part has one frame: the displacements, `[walker, array axis]`."""
     size = footprint(shape, LABELS) + WALKER_BYTES * len(shape) * math.prod(shape)
 
-    def start(_: int) -> Iterator[Job]:
+    def jobs(_: int) -> Iterator[Job]:
+        layout = lay_out(np.full(shape, -1, np.int8), LABELS, driver, seed)
         places = np.indices(shape, np.int32).reshape(len(shape), -1).T.copy()
-        first = _first_job(
-            _follow, lay_out(shape, LABELS), driver, seed, np.array([steps]), 1, (places, None)
-        )
+        first = _first_job(_follow, layout, footprint(shape, LABELS), np.array([steps]), 1, (places, None))
         return (replace(first, runs=(run, run + 1)) for run in range(runs))
 
-    return Work(start, runs * steps, size, size)
+    return Work(jobs, runs * steps, size, size)
