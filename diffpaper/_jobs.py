@@ -1,19 +1,19 @@
-"""Long work as short jobs on an executor: one mechanism for threads, processes, Dask, progress and Ctrl-C."""
+"""Long work as short jobs on an executor: one mechanism for threads, processes, Dask, progress and Ctrl-C.
+
+Called, a job returns a part of the result and, if its runs are not finished, the job that goes on.
+"""
 
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
+from itertools import islice
 from typing import Any
 
 from . import _checks
 
 PATIENCE = 2.0  # Seconds of work before a progress bar appears unasked.
-
-# Called, a job returns a part of the result and, if its runs are not finished, the job that goes on.
-Job = Callable[[], tuple[Any, Any]]
 
 
 def cpu_count() -> int:
@@ -44,27 +44,20 @@ def run_shared(
     if in_flight is None:
         in_flight = 2 * workers if executor is None else max(2 * workers, 32)
     in_flight = max(1, int(min(in_flight, _checks.memory_limit() / work.job_bytes)))
-    fresh, resumed = work.start(workers), deque[Job]()
-    pending: set[Future[tuple[Any, Any]]] = set()
+    fresh, pending = work.start(workers), set[Future[Any]]()
     with _progress_bar(work.steps, progress) as report, ExitStack() as stack:
         if executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="diffpaper"))
         try:
-            while True:
-                while len(pending) < in_flight and (
-                    job := resumed.popleft() if resumed else next(fresh, None)
-                ):
-                    pending.add(executor.submit(job))
-                if not pending:
-                    return
+            pending.update(map(executor.submit, islice(fresh, in_flight)))
+            while pending:
                 # The timeout lets Ctrl-C through on Windows, where a plain wait cannot be interrupted.
                 done, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
-                for future in done:
-                    part, sequel = future.result()
+                for part, sequel in (future.result() for future in done):
                     collect(part)
                     report(part.steps)
-                    if sequel is not None:
-                        resumed.append(sequel)
+                    if job := sequel or next(fresh, None):
+                        pending.add(executor.submit(job))
         finally:
             for future in pending:
                 future.cancel()
