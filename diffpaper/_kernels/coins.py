@@ -56,11 +56,12 @@ def toss(cells: Cells, layout: Layout, run: int, time: int) -> None:
     for axis in range(layout.ndim):
         for row, offset in enumerate(layout.rows):
             at, first = planes_at(layout, time) + (axis + 1) * layout.plane + offset, row * layout.columns
-            _toss_strips(cells, layout, at, first, _stream(layout.seed, run, time, axis), run)
-            if layout.use != STRIPS:
-                for i in range(layout.columns):
-                    for lane in range(layout.lanes):
-                        stream = _stream(layout.seed, run + 64 * lane, time, axis)
-                        coins = _splitmix(stream, first + i) >> np.uint64(run & 63)
-                        word = -(coins & np.uint64(1)) if layout.use == LABELS else coins
-                        cells[np.uintp(at + i * layout.lanes + lane)] = word
+            if layout.use == STRIPS:
+                _toss_strips(cells, layout, at, first, _stream(layout.seed, run, time, axis), run)
+                continue
+            for i in range(layout.columns):
+                for lane in range(layout.lanes):  # Innermost, so that the stores are contiguous.
+                    stream = _stream(layout.seed, run + 64 * lane, time, axis)
+                    coins = _splitmix(stream, first + i) >> np.uint64(run & 63)
+                    word = -(coins & np.uint64(1)) if layout.use == LABELS else coins
+                    cells[np.uintp(at + i * layout.lanes + lane)] = word

@@ -9,7 +9,7 @@ edge, so that a neighbour is always a fixed number of words away:
                                                          F d e f D pad      whole vectors.
                                                          . A B C . pad
 
-The rule is bitwise, so a site may be a word of 1 to 4 bytes, or a vector of 64-bit words. Its uses are:
+The rule is bitwise, so a site may be one small word, or a vector of 64-bit words. Its bits serve as:
 
     STRIPS                one run, cut along its first axis into eight strips, one per bit
     LABELS                one run; s is a walker's number, and X, Y and Z fill all their bits alike

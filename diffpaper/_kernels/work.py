@@ -120,7 +120,8 @@ def count_runs(
 def _follow(job: Job, stop: int, times: Times) -> tuple[Array, Any]:
     places, earlier = job.state
     cells, moved = earlier or (allocate(job.layout), np.zeros(places.shape, np.int64))
-    if follow(cells, job.layout, job.runs[0], (job.time, stop), places, moved, spare := np.empty_like(moved)):
+    spare = np.empty_like(moved)
+    if follow(cells, job.layout, job.runs[0], (job.time, stop), places, moved, spare):
         moved = spare
     return moved[None][: len(times)], (places, (cells, moved))
 
