@@ -32,6 +32,16 @@ def palette(ndim: int, colours: Colours) -> NDArray[np.uint8]:
     return np.array(rows, np.uint8)
 
 
+def key(ndim: int, colours: Colours) -> list[Any]:
+    """A legend's handles for `palette`."""
+    from matplotlib.patches import Patch
+
+    names = ["empty"] * 2**ndim + ["particle"] * 2**ndim
+    labels = [f"{y}: {name}" for y, name in enumerate(names)] if colours == "states" else names
+    swatches = dict(zip(labels, palette(ndim, colours), strict=True))
+    return [Patch(facecolor=rgb / 255, edgecolor="0.4", label=label) for label, rgb in swatches.items()]
+
+
 def flat(lattice: NDArray[Any]) -> NDArray[Any]:
     """What a page can show: a ring as a strip, a torus as it is, and the middle layer of a 3D lattice."""
     return lattice[len(lattice) // 2] if lattice.ndim == 3 else np.atleast_2d(lattice)

@@ -7,14 +7,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 from ._ensemble import Ensemble
 from ._evolve import Orbit, evolve
-from ._pictures import DATA_COLOUR, MARK_COLOUR, Colours, flat, palette
+from ._pictures import DATA_COLOUR, MARK_COLOUR, Colours, flat, key, palette
 from ._rule import moves
 
 __all__ = [
@@ -92,11 +91,7 @@ def field(
 
 def state_legend(figure: Figure, ndim: int = 1) -> Legend:
     """A key to the states' colours, below a figure that has `layout="constrained"`."""
-    handles = [
-        Patch(facecolor=rgb / 255, edgecolor="0.4", label=f"{y}: {'particle' if y >> ndim else 'empty'}")
-        for y, rgb in enumerate(palette(ndim, "states"))
-    ]
-    return figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
+    return figure.legend(handles=key(ndim, "states"), loc="outside lower center", ncols=4, frameon=False)
 
 
 def exchange(y: ArrayLike, *, ax: Axes | None = None) -> Axes:

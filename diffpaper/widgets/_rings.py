@@ -6,12 +6,11 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
-from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from .. import plot
 from .._evolve import Orbit, evolve, initial_state
-from .._pictures import MARK_COLOUR, Colours, palette, render
+from .._pictures import MARK_COLOUR, Colours, key, render
 from .._rule import moves
 from .._walkers import Estimate, diffusion_coefficient
 from ._controls import choice, slider, steps
@@ -41,9 +40,8 @@ def patterns() -> Panel:
 
     @lru_cache(1)
     def simulate(length: int, time: int, start: str, density: float, seed: int) -> Orbit:
-        particles = middle(
-            length, {"none": 0, "block": length // 5, "random": round(density * length)}[start]
-        )
+        count = {"none": 0, "block": length // 5, "random": round(density * length)}[start]
+        particles = middle(length, count)
         if start == "random":
             particles = particles[np.argsort(np.random.PCG64(seed).random_raw(length))]
         return evolve(initial_state(particles, seed=seed), time, progress=False)
@@ -52,13 +50,8 @@ def patterns() -> Panel:
         orbit, density.disabled = simulate(**settings), settings["start"] != "random"
         shown = Orbit(orbit.times[::stride], orbit.states[::stride])
         ax = plot.spacetime(shown, colours=colours, ax=cleared(figure)[0])
-        names = {0: "0: empty", 1: "1: empty", 2: "2: particle", 3: "3: particle"}
-        key = [
-            Patch(facecolor=palette(1, colours)[y] / 255, edgecolor="0.4", label=name)
-            for y, name in (names if colours == "states" else {0: "empty", 2: "particle"}).items()
-        ]
         figure.legends.clear()
-        figure.legend(handles=key, loc="upper center", ncols=4, frameon=False)
+        figure.legend(handles=key(1, colours), loc="upper center", ncols=4, frameon=False)
         length, sites = orbit.states.shape[1], np.flatnonzero(orbit.states[0] > 1)
         words = f"{len(sites)} particles on {length} sites."
         if follow and len(sites):
@@ -113,9 +106,8 @@ def drivers() -> Panel:
         words = (
             f"On a large ring: {early} at k = 100, and {late} at k = 1000.\nOn this one: {here} at k = 1000."
         )
-        if abs(here.value - late.value) > max(
-            0.2 * late.value, 4 * math.hypot(here.stderr, late.stderr), 0.01
-        ):
+        tolerance = max(0.2 * late.value, 4 * math.hypot(here.stderr, late.stderr), 0.01)
+        if abs(here.value - late.value) > tolerance:
             words += f" A ring of {length} sites is too short for rule {driver}."
         return render(figure), words
 
