@@ -4,6 +4,7 @@ import os
 import reprlib
 import sys
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -98,21 +99,14 @@ def low_bits_only(value: ArrayLike, y: NDArray[np.uint8]) -> None:
         )
 
 
-def orbit(value: Any) -> None:
-    _result("orbit", value, "states", "an Orbit, which `evolve` returns")
-
-
-def ensemble(value: Any) -> None:
-    _result("result", value, "counts", "an Ensemble, which `ensemble` returns")
-
-
-def result(value: Any) -> None:
-    _result("result", value, "times", "an Orbit or an Ensemble, which `evolve` and `ensemble` return")
-
-
-def _result(name: str, value: Any, attribute: str, wanted: str) -> None:
+def _result(name: str, attribute: str, wanted: str, value: Any) -> None:
     if not hasattr(value, attribute):
         raise TypeError(f"{name} must be {wanted}, got {_described(value)}")
+
+
+orbit = partial(_result, "orbit", "states", "an Orbit, which `evolve` returns")
+ensemble = partial(_result, "result", "counts", "an Ensemble, which `ensemble` returns")
+result = partial(_result, "result", "times", "an Orbit or an Ensemble, which `evolve` and `ensemble` return")
 
 
 def _described(value: Any) -> str:

@@ -9,6 +9,12 @@ from typing import NoReturn
 
 from .. import __version__, _checks
 from .._files import NOTEBOOKS
+from .figures import make_figures
+from .lab import start_lab
+
+
+def _say(*words: object) -> None:
+    print("diffpaper:", *words, file=sys.stderr)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,24 +75,16 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _dispatch(args: argparse.Namespace, for_jupyter: list[str]) -> None:
-    """Each command imports only what it uses."""
     if args.command == "figures":
-        from .figures import make_figures
-
-        make_figures(
-            args.numbers, args.notebooks, args.out or (None if args.check else Path("figures")), args.check
-        )
+        out = args.out or (None if args.check else Path("figures"))
+        make_figures(args.numbers, args.notebooks, out, args.check)
     elif args.command == "lab":
-        from .lab import start_lab
-
         start_lab(args.folder, for_jupyter)
     else:
-        from .diffuse import run, to_golly
+        from .diffuse import run, to_golly  # Late, as only these need numba.
 
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                "diffpaper: warning:", message, file=sys.stderr
-            )
+            warnings.showwarning = lambda message, *_, **__: _say("warning:", message)
             (run if args.command == "run" else to_golly)(args)
 
 
@@ -104,9 +102,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = (
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
         )
-        print("diffpaper:", *(str(message).splitlines() or ["out of memory"]), file=sys.stderr)
+        _say(*str(message).splitlines() or ["out of memory"])
         return 1
     except KeyboardInterrupt:
-        print("diffpaper: interrupted", file=sys.stderr)
+        _say("interrupted")
         return 130
     return 0

@@ -50,12 +50,8 @@ def run(args: Namespace) -> None:
     if args.out.is_dir():
         raise ValueError(f"--out must name a file, but {args.out} is a folder")
     writable_folder(args.out.parent)
-    if (
-        suffix != ".npz"
-        and particles.ndim > 1
-        and max(particles.shape) > _LARGE
-        and not (args.size or earlier)
-    ):
+    large = particles.ndim > 1 and max(particles.shape) > _LARGE
+    if large and suffix != ".npz" and not (args.size or earlier):
         _checks.warn(
             f"{args.pattern} has {'×'.join(map(str, particles.shape))} sites, so the picture will be "
             "large and change little: try --size 250, with --dither for a photo"

@@ -27,6 +27,7 @@ _COMMENT = re.compile(r"\s*#(\s|$)")
 
 class _Row(NamedTuple):
     line: int
+    text: str
     cells: list[str]
 
 
@@ -109,38 +110,34 @@ def _rows(text: str) -> Iterator[_Row]:
     for number, line in enumerate(split(text, "\n"), 1):
         try:
             if line and (cells := _split(line)):
-                yield _Row(number, cells)
+                yield _Row(number, line, cells)
         except csv.Error:
             raise ValueError(f"line {number}: its quotes do not match") from None
 
 
-def _line(text: str, number: int) -> str:
-    return next(islice(split(text, "\n"), number - 1, None))
-
-
 def _shape(text: str) -> _Shape:
     rows = list(islice(_rows(text), _HEAD))
-    first = next((n for n, (_, c) in enumerate(rows) if _is_values(c) and not _is_column_numbers(c)), None)
+    first = next((n for n, (*_, c) in enumerate(rows) if _is_values(c) and not _is_column_numbers(c)), None)
     if first is None:  # No row is clean: they have names, or else one will show what is wrong.
         first = next((n for n, row in enumerate(rows) if any(_bit(c) is not None for c in row.cells)), None)
     if first is None:
-        found = f"; line {rows[-1].line} is {_line(text, rows[-1].line)[:40]!r}" if rows else ""
+        found = f"; line {rows[-1].line} is {rows[-1].text[:40]!r}" if rows else ""
         raise ValueError(f"found no row of 0s and 1s{found}")
     above, body = rows[:first], rows[first:]
     cells = body[0].cells
     unseparated = len(cells) == 1 and cells[0] != "255" and re.fullmatch("[0-9]{2,}", cells[0]) is not None
     width = len(cells[0]) if unseparated else len(cells)
-    values = (0, 1) if any(1 in map(_bit, row.cells) for row in body) else (0, 1, 255)
+    values = (0, 1) if not above or any(1 in map(_bit, row.cells) for row in body) else (0, 1, 255)
     for n, row in enumerate(above):
         if not _is_column_numbers(row.cells) and _is_damaged_row(row.cells, width, unseparated, values):
             above, body = rows[:n], rows[n:]  # It will be reported with its stray value.
             break
     margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in body)
-    top, header = above[-1] if above else (0, [])
+    top, _, header = above[-1] if above else (0, "", [])
     names = [row.cells[margin] for row in body]
     # pandas and R's write.csv leave the heading over row names blank, and R's write.table leaves it out.
     blank = len(header) == width and not "".join(header[: margin + 1])
-    short = 0 < len(header) == width - 1 and (len(body) > 2 or _line(text, body[0].line).startswith('"'))
+    short = 0 < len(header) == width - 1 and (len(body) > 2 or body[0].text.startswith('"'))
     words = len(set(names)) == len(names) > 2 and not any(_is_values([name]) for name in names)
     named = (blank or short) and (words or _is_numbering(names))
     return _Shape(top, 0 if unseparated else margin, named and not unseparated, unseparated, width == 1)

@@ -16,11 +16,8 @@ def to_particles(ink: NDArray[Any], shape: tuple[int, ...], dither: bool, name: 
         rounded = ink if ink.dtype == np.uint8 else ink.round().astype(np.uint8)
         particles = _scaled(rounded, shape) >= 128
         before, after = np.mean(rounded >= 128), particles.mean()
-        if (
-            min(shape) >= 3
-            and particles.size < ink.size
-            and (after < before / 2 or 1 - after < (1 - before) / 2)
-        ):
+        shrunk = min(shape) >= 3 and particles.size < ink.size
+        if shrunk and (after < before / 2 or 1 - after < (1 - before) / 2):
             _checks.warn(
                 f"{name} has detail too fine for {'×'.join(map(str, shape))} sites, so most of its ink is "
                 "lost or blotted: dither=True (--dither) keeps the density and thin lines"
@@ -61,6 +58,5 @@ def _full_range(ink: NDArray[Any]) -> NDArray[np.float32]:
 def _dithered(greys: NDArray[np.float32]) -> NDArray[np.bool_]:
     """Each site against a threshold of its own. NumPy promises that PCG64's raw stream will never change."""
     words = np.random.PCG64(0).random_raw(greys.size // 4 + 1).astype("<u8", copy=False)
-    return greys * np.float32(2**16 / 255) - np.float32(0.5) > words.view("<u2")[: greys.size].reshape(
-        greys.shape
-    )
+    thresholds = words.view("<u2")[: greys.size].reshape(greys.shape)
+    return greys * np.float32(2**16 / 255) - np.float32(0.5) > thresholds
