@@ -42,6 +42,7 @@ def add_low_bits(states: NDArray[np.uint8], ndim: int, seed: np.uint64, run: int
 # An unsigned index cannot count from the end, which lets the loops below vectorise.
 @only_if(use=STRIPS)
 def _toss_strips(cells: Cells, layout: Layout, at: int, first: int, stream: np.uint64, run: int) -> None:
+    """Fill the row at `at`, whose first site in the first strip is number `first`."""
     for bit in range(8):
         start = (bit * layout.columns * len(layout.rows) + first) % layout.sites
         for i in range(layout.columns):

@@ -48,7 +48,11 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         except RuntimeError:
             return njit(**_OPTIONS, nogil=True)(copy)
 
-    return lambda *arguments: variant(*sum(map(_constants, arguments), ()))(*arguments)
+    def call(*arguments: Any) -> Any:
+        constants = [constant for argument in arguments for constant in _constants(argument)]
+        return variant(*constants)(*arguments)
+
+    return call
 
 
 class _Notice(event.Listener):
