@@ -15,13 +15,13 @@ def to_particles(ink: NDArray[Any], shape: tuple[int, ...], dither: bool, name: 
     else:
         rounded = ink if ink.dtype == np.uint8 else ink.round().astype(np.uint8)
         particles = _scaled(rounded, shape) >= 128
-        before, after = np.mean(rounded >= 128), particles.mean()
-        shrunk = min(shape) >= 3 and particles.size < ink.size
-        if shrunk and (after < before / 2 or 1 - after < (1 - before) / 2):
-            _checks.warn(
-                f"{name} has detail too fine for {'×'.join(map(str, shape))} sites, so most of its ink is "
-                "lost or blotted: dither=True (--dither) keeps the density and thin lines"
-            )
+        if min(shape) >= 3 and particles.size < ink.size:
+            before, after = np.mean(rounded >= 128), particles.mean()
+            if after < before / 2 or 1 - after < (1 - before) / 2:
+                _checks.warn(
+                    f"{name} has detail too fine for {'×'.join(map(str, shape))} sites, so most of its ink "
+                    "is lost or blotted: dither=True (--dither) keeps the density and thin lines"
+                )
     if particles.any() and not particles.all():
         return particles
     greys = _scaled(ink.astype(np.float32, copy=False), shape)
