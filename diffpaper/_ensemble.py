@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks, _jobs, _kernels
+from ._memory import check_memory
+from ._pins import as_pins
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +34,7 @@ class Ensemble:
 
     def at(self, times: ArrayLike) -> "Ensemble":
         """Only the counts at this time, or these times."""
-        frames = _checks.frames(times, self.times)
+        frames = _checks.as_frame_numbers(times, self.times)
         return Ensemble(self.times[frames], self.runs, self.counts[frames])
 
     def _repr_png_(self) -> bytes:
@@ -64,22 +66,26 @@ def ensemble(
     `sources`, `sinks` and `driver`. Work goes to `executor`, at most `in_flight` jobs at a time, and by
     default to a thread for each processor. `progress=None` shows a bar only when the work is long.
     """
-    start, times = _checks.particles(particles), _checks.times(times)
-    runs, key, driver = _checks.whole("runs", runs, 1), _checks.seed(seed), _checks.driver(driver)
-    in_flight = None if in_flight is None else _checks.whole("in_flight", in_flight, 1)
+    start, times = _checks.as_particles(particles), _checks.as_times(times)
+    runs, key, driver = (
+        _checks.as_whole_number("runs", runs, 1),
+        np.uint64(_checks.as_seed(seed)),
+        _checks.as_driver(driver),
+    )
+    in_flight = None if in_flight is None else _checks.as_whole_number("in_flight", in_flight, 1)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             "executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), "
             f"got {reprlib.repr(executor)}"
         )
-    pins = _checks.pins(start.shape, sources, sinks)
+    pins = as_pins(start.shape, sources, sinks)
 
     start = np.where(pins < 0, start, pins == 1)
     distinct, order = np.unique(times, return_inverse=True)
     work = _kernels.count_runs(start, distinct, pins, driver, key, runs)
     what = f"an ensemble of {len(times):,} times of {start.size:,} sites"
     size = 8 * len(times) * start.size + work.lattice_bytes
-    _checks.fits(size, what, "ask for fewer `times` or a smaller lattice")
+    check_memory(size, what, "ask for fewer `times` or a smaller lattice")
     counts = np.zeros((len(distinct), start.size), np.int64)
 
     def collect(part: _kernels.Part) -> None:

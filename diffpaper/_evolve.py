@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks, _jobs, _kernels
+from ._memory import check_memory
+from ._pins import as_pins
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +30,7 @@ class Orbit:
 
     def at(self, times: ArrayLike) -> "Orbit":
         """Only the frames at this time, or these times."""
-        frames = _checks.frames(times, self.times)
+        frames = _checks.as_frame_numbers(times, self.times)
         return made_with(settings_of(self), self.times[frames], self.states[frames])
 
     def _repr_png_(self) -> bytes:
@@ -68,7 +70,11 @@ def settings_of(orbit: Orbit) -> dict[str, Any]:
 
 def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArray[np.uint8]:
     """States with these particles and random low bits: the start of run number `run` of an ensemble."""
-    occupied, key, run = _checks.particles(particles), _checks.seed(seed), _checks.whole("run", run)
+    occupied, key, run = (
+        _checks.as_particles(particles),
+        np.uint64(_checks.as_seed(seed)),
+        _checks.as_whole_number("run", run),
+    )
     y = occupied * np.uint8(2**occupied.ndim)
     _kernels.add_low_bits(y.reshape(-1), y.ndim, key, run)
     return y
@@ -98,18 +104,25 @@ def evolve(
     sources, sinks, driver, seed, run = (
         earlier.get(name, value) if value is DEFAULTS[name] else value for name, value in given.items()
     )
-    start = _checks.states(y.states[-1] if isinstance(y, Orbit) else y)
-    steps, every = _checks.whole("steps", steps, 0, _checks.LARGEST - time), _checks.whole("every", every, 1)
-    driver, key, run = _checks.driver(driver), _checks.seed(seed), _checks.whole("run", run)
-    pins = _checks.pins(start.shape, sources, sinks)
+    start = _checks.as_states(y.states[-1] if isinstance(y, Orbit) else y)
+    steps, every = (
+        _checks.as_whole_number("steps", steps, 0, _checks.LARGEST - time),
+        _checks.as_whole_number("every", every, 1),
+    )
+    driver, key, run = (
+        _checks.as_driver(driver),
+        np.uint64(_checks.as_seed(seed)),
+        _checks.as_whole_number("run", run),
+    )
+    pins = as_pins(start.shape, sources, sinks)
     frames = -(-steps // every) + 1
     what = f"an orbit of {frames:,} frames of {start.size:,} sites"
-    _checks.fits(frames * (start.size + 8), what, "keep fewer frames with a larger `every` or fewer `steps`")
+    check_memory(frames * (start.size + 8), what, "keep fewer frames with a larger `every` or fewer `steps`")
     if steps and driver != "random" and not (start & 1).any():
         advice = "start from diffpaper.initial_state(particles)"
         _checks.warn(f"the low bit X is 0 at every site, so nothing can ever move: {advice}")
     elif not isinstance(y, Orbit):
-        _checks.low_bits_only(y, start)
+        _checks.warn_if_pattern(y, start)
 
     start = np.where(pins < 0, start, start % 2**start.ndim | pins.astype(np.uint8) << start.ndim)
     times = time + np.append(np.arange(frames - 1, dtype=np.int64) * every, steps)

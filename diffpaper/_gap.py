@@ -56,8 +56,8 @@ def _bound(runs: int, p: float, risk: float) -> float:
 
 def gaps(result: Ensemble, expected: ArrayLike) -> list[Gap]:
     """For each time of `result`, its largest gap to `expected`, a density that broadcasts to its shape."""
-    _checks.ensemble(result)
-    theory, runs, found = _checks.expected(expected, result.counts.shape), result.runs, []
+    _checks.require_ensemble(result)
+    theory, runs, found = _checks.as_expected(expected, result.counts.shape), result.runs, []
     for time, counts, stderr, p in zip(result.times, result.counts, result.stderr, theory, strict=True):
         # Shared among all sites and both signs, the risk holds however the sites are correlated.
         risk, error = _RISK / (2 * p.size), (counts / runs - p).ravel()

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
 
-from . import _checks
+from ._memory import memory_limit
 
 PATIENCE = 2.0  # Seconds of work before a progress bar appears unasked.
 
@@ -43,7 +43,7 @@ def run_shared(
     workers = cpu_count()
     if in_flight is None:
         in_flight = 2 * workers if executor is None else max(2 * workers, 32)
-    in_flight = max(1, int(min(in_flight, _checks.memory_limit() / work.job_bytes)))
+    in_flight = max(1, int(min(in_flight, memory_limit() / work.job_bytes)))
     fresh, pending = work.start(workers), set[Future[Any]]()
     with _progress_bar(work.steps, progress) as report, ExitStack() as stack:
         if executor is None:

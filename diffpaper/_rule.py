@@ -46,8 +46,8 @@ def moves(y: NDArray[np.uint8]) -> NDArray[np.int8]:
 
 def rule_table(ndim: int = 1, *, driver: int = 30) -> NDArray[np.uint8]:
     """The next state: `[left, centre, right]` in 1D and `[centre, top, right, bottom, left]` in 2D."""
-    ndim = _checks.whole("ndim", ndim, 1, 2, why="the 3D table would have 16^7 entries")
-    driver = _checks.numbered_driver(driver)
+    ndim = _checks.as_whole_number("ndim", ndim, 1, 2, why="the 3D table would have 16^7 entries")
+    driver = _checks.as_rule_number(driver)
     places: list[Any] = [(0,), (1,), (2,)] if ndim == 1 else [(1, 1), (0, 1), (1, 2), (2, 1), (1, 0)]
     centre: Any = (1,) * ndim
     entries = np.indices([2 ** (ndim + 1)] * len(places))

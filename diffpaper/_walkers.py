@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks, _jobs, _kernels
+from ._memory import check_memory
 from ._rule import DIRECTIONS
 
 # Primes on whose rings the linear drivers (90, 150, ...) have long cycles.
@@ -47,14 +48,14 @@ def diffusion_coefficient(
     Each of `runs` independent lattices has `size` sites a side and a walker on every site. Walkers on one
     lattice are correlated, so the standard error comes from the scatter between lattices.
     """
-    ndim, steps = _checks.whole("ndim", ndim, 1, 3), _checks.whole("steps", steps, 1)
-    driver, key = _checks.driver(driver), _checks.seed(seed)
-    runs = _RUNS[ndim] if runs is None else _checks.whole("runs", runs, 2)
-    side = _SIZES[ndim] if size is None else _checks.whole("size", size, 3, int(2 ** (31 / ndim)))
+    ndim, steps = _checks.as_whole_number("ndim", ndim, 1, 3), _checks.as_whole_number("steps", steps, 1)
+    driver, key = _checks.as_driver(driver), np.uint64(_checks.as_seed(seed))
+    runs = _RUNS[ndim] if runs is None else _checks.as_whole_number("runs", runs, 2)
+    side = _SIZES[ndim] if size is None else _checks.as_whole_number("size", size, 3, int(2 ** (31 / ndim)))
 
     work = _kernels.follow_walkers((side,) * ndim, steps, driver, key, runs)
     what = f"{runs:,} runs of {side**ndim:,} walkers"
-    _checks.fits(work.lattice_bytes + 24 * runs * ndim**2, what, "use a smaller `size` or fewer `runs`")
+    check_memory(work.lattice_bytes + 24 * runs * ndim**2, what, "use a smaller `size` or fewer `runs`")
     tensors = np.zeros((runs, ndim, ndim))
 
     def collect(part: _kernels.Part) -> None:

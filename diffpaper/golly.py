@@ -64,11 +64,11 @@ def write_rule(path: StrPath) -> None:
 
 def write_rle(path: StrPath, y: ArrayLike) -> None:
     """Write the 2D states `y` as Extended RLE on a torus of their size."""
-    states = _checks.states(y)
+    states = _checks.as_states(y)
     if states.ndim != 2:
         raise ValueError(f"y must be 2D for Golly, got shape {states.shape}")
     check_size(states.shape)
-    _checks.low_bits_only(y, states)
+    _checks.warn_if_pattern(y, states)
     write(path, rle.encode(states))
 
 

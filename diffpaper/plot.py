@@ -62,7 +62,7 @@ def _ring(name: str, frames: NDArray[Any]) -> None:
 
 def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = None) -> Axes:
     """A 1D orbit, with time running downward. `colours="particles"` hides the low bit."""
-    _checks.orbit(orbit)
+    _checks.require_orbit(orbit)
     _ring("orbit", orbit.states)
     grid, times, ax = palette(1, colours)[orbit.states], orbit.times, _axes(ax)
     _cells(ax, grid, "site $i$", "time step $k$")
@@ -72,7 +72,7 @@ def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = No
 
 def snapshot(orbit: Orbit, frame: int = -1, *, colours: Colours = "states", ax: Axes | None = None) -> Axes:
     """One frame of an orbit; in 3D, its middle layer."""
-    _checks.orbit(orbit)
+    _checks.require_orbit(orbit)
     grid, ax = palette(orbit.ndim, colours)[flat(orbit.states[frame])], _axes(ax)
     _cells(ax, grid, "column", "row")
     ax.set_title(f"$k$ = {orbit.times[frame]}" + (", middle layer" if orbit.ndim == 3 else ""))
@@ -83,7 +83,7 @@ def field(
     values: ArrayLike, *, label: str = "density", limit: float | None = None, ax: Axes | None = None
 ) -> Axes:
     """A density from 0 to 1 with its colour bar or, given `limit`, a difference from -limit to limit."""
-    grid, ax = flat(_checks.lattice("values", values)), _axes(ax)
+    grid, ax = flat(_checks.as_lattice("values", values)), _axes(ax)
     cmap, low, high = ("Blues", 0, 1.0) if limit is None else ("RdBu", -limit, limit)
     ax.figure.colorbar(_cells(ax, grid, "column", "row", cmap=cmap, vmin=low, vmax=high), ax=ax, label=label)
     return ax
@@ -114,10 +114,10 @@ def exchange(y: ArrayLike, *, ax: Axes | None = None) -> Axes:
 
 
 def _abscissa(result: Ensemble, x: ArrayLike | None, ax: Axes | None) -> tuple[NDArray[Any], Axes]:
-    _checks.ensemble(result)
+    _checks.require_ensemble(result)
     _ring("result", result.counts)
     sites = result.counts.shape[1]
-    values = np.arange(sites) if x is None else _checks.numbers("x", x)
+    values = np.arange(sites) if x is None else _checks.as_real_array("x", x)
     if values.shape != (sites,):
         raise ValueError(f"x must have a value for each of the {sites} sites, got shape {values.shape}")
     ax = _axes(ax)
@@ -145,7 +145,7 @@ def comparison(
 ) -> Axes:
     """The last profile of a 1D ensemble, with a band of two standard errors, against the curve `expected`."""
     x, ax = _abscissa(result, x, ax)
-    curve = _checks.expected(expected, result.counts.shape)[-1]
+    curve = _checks.as_expected(expected, result.counts.shape)[-1]
     density, error = result.density[-1], 2 * result.stderr[-1]
     band = {"color": DATA_COLOUR, "alpha": 0.25, "linewidth": 0, "label": "± 2 standard errors"}
     ax.plot(x, density, ".", color=DATA_COLOUR, markersize=4, label=f"automaton, $k$ = {result.times[-1]}")
@@ -160,7 +160,7 @@ def residuals(
 ) -> Axes:
     """The last profile of a 1D ensemble less `expected`, over a band of two standard errors about zero."""
     x, ax = _abscissa(result, x, ax)
-    curve = _checks.expected(expected, result.counts.shape)[-1]
+    curve = _checks.as_expected(expected, result.counts.shape)[-1]
     residual, error = result.density[-1] - curve, 2 * result.stderr[-1]
     ax.fill_between(x, -error, error, color="0.8", linewidth=0, label="± 2 standard errors")
     ax.axhline(0, color="0.4", linewidth=0.6)
@@ -171,7 +171,7 @@ def residuals(
 
 def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure:
     """A whole figure, as Jupyter shows a result: a 1D orbit in full, and otherwise up to six times."""
-    _checks.result(result)
+    _checks.require_result(result)
     figure = Figure((6, 4.2), layout="constrained")
     if isinstance(result, Orbit) and result.ndim == 1:
         spacetime(result, colours=colours, ax=figure.subplots())

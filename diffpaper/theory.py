@@ -8,16 +8,20 @@ from scipy.ndimage import laplace
 from scipy.special import erf, erfc
 
 from . import _checks, _rule
+from ._memory import check_memory
+from ._pins import as_pins
 
 __all__ = ["bar", "block", "displacement", "mean_field"]
 
 
 def _place_and_spread(x: ArrayLike, t: ArrayLike, D: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
     """x and the product Dt, checked and broadcast."""
-    x, t, D = (_checks.numbers(name, value).astype(float) for name, value in {"x": x, "t": t, "D": D}.items())
-    _checks.require("x", x, np.isfinite(x), "finite")
-    _checks.require("t", t, t >= 0, "at least 0")
-    _checks.require("D", D, np.isfinite(D) & (D > 0), "positive and finite")
+    x, t, D = (
+        _checks.as_real_array(name, value).astype(float) for name, value in {"x": x, "t": t, "D": D}.items()
+    )
+    _checks.require_all("x", x, np.isfinite(x), "finite")
+    _checks.require_all("t", t, t >= 0, "at least 0")
+    _checks.require_all("D", D, np.isfinite(D) & (D > 0), "positive and finite")
     try:
         x, t, D = np.broadcast_arrays(x, t, D)
     except ValueError:
@@ -34,7 +38,7 @@ def _scaled(distance: NDArray[Any], Dt: NDArray[Any]) -> NDArray[Any]:
 def bar(x: ArrayLike, t: ArrayLike, D: ArrayLike) -> NDArray[np.float64]:
     """Equation (10): the density in a bar 0 ≤ x ≤ 1, empty at first, with x = 0 kept full and x = 1 empty."""
     x, Dt = _place_and_spread(x, t, D)
-    _checks.require("x", x, (x >= 0) & (x <= 1), "from 0 to 1")
+    _checks.require_all("x", x, (x >= 0) & (x <= 1), "from 0 to 1")
     # The paper's sine series converges slowly at small Dt, where the same function's sum over mirror images
     # converges fast. On either side of Dt = 0.05, the first term left out is below 1e-30.
     sines = sum(np.exp(-((n * np.pi) ** 2) * Dt) * np.sin(n * np.pi * x) / n for n in range(1, 13))
@@ -52,11 +56,11 @@ def mean_field(
     density: ArrayLike, times: ArrayLike, *, sources: Any = None, sinks: Any = None
 ) -> NDArray[np.float64]:
     """Equation (6) iterated, `[time, *site]`: the exact mean density under ideal coins, with D = 4^-d."""
-    rho, times = _checks.lattice("density", density).astype(float), _checks.times(times)
-    _checks.require("density", rho, (rho >= 0) & (rho <= 1), "from 0 to 1")
-    pins = _checks.pins(rho.shape, sources, sinks)
+    rho, times = _checks.as_lattice("density", density).astype(float), _checks.as_times(times)
+    _checks.require_all("density", rho, (rho >= 0) & (rho <= 1), "from 0 to 1")
+    pins = as_pins(rho.shape, sources, sinks)
     what = f"a mean field of {len(times):,} times of {rho.size:,} sites"
-    _checks.fits(len(times) * rho.nbytes, what, "ask for fewer `times`")
+    check_memory(len(times) * rho.nbytes, what, "ask for fewer `times`")
     pinned = np.nonzero(pins >= 0)
     held = rho[pinned] = pins[pinned]
     result, time = np.empty((len(times), *rho.shape)), 0
@@ -74,8 +78,8 @@ def displacement(steps: int, *, driver: int = 30) -> NDArray[np.float64]:
     At time k a walker's move depends on the 2k + 3 initial bits centred on it. Whichever way it goes, the
     next such window contains this one, so each step adds just two new bits: 2^(2·steps + 1) cases in all.
     """
-    steps = _checks.whole("steps", steps, 0, 10, why="each step quadruples the cases to enumerate")
-    driver = _checks.numbered_driver(driver)
+    steps = _checks.as_whole_number("steps", steps, 0, 10, why="each step quadruples the cases to enumerate")
+    driver = _checks.as_rule_number(driver)
     window: NDArray[Any]
     window, position = np.arange(2, dtype=np.uint32), np.zeros(2, np.int8)  # The lowest bit is the rightmost.
     move = np.zeros(2, np.int8)

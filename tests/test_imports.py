@@ -7,8 +7,8 @@ from pathlib import Path
 import diffpaper as dp
 
 LAYERS = [
-    "_checks _kernels",
-    "_rule _jobs",
+    "_checks _memory _kernels",
+    "_rule _jobs _pins",
     "_evolve _ensemble _walkers _gap theory",
     "plot _pictures",
     "_files golly",

@@ -25,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
 def _whole(text: str) -> int:
     """Like `int`, and takes 1e4 too."""
     try:
-        return _checks.whole("it", int(text) if text.isdecimal() else float(text), 0, 2**64 - 1)
+        return _checks.as_whole_number("it", int(text) if text.isdecimal() else float(text), 0, 2**64 - 1)
     except ValueError:
         raise argparse.ArgumentTypeError(
             f"must be a whole number from 0 to 2**64 - 1, got {text!r}"

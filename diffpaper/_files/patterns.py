@@ -46,7 +46,7 @@ def read_pattern(
     path: Path, size: Size, *, invert: bool, dither: bool, layers: bool, only_shrink: bool = False
 ) -> Pattern:
     """With `only_shrink`, a pattern that is smaller than `size`, or in 3D, stays as it is."""
-    sides = () if size is None else tuple(_checks.whole("size", side, 1) for side in np.ravel(size))
+    sides = () if size is None else tuple(_checks.as_whole_number("size", side, 1) for side in np.ravel(size))
     with naming(path):
         ink, had_low_bits = _ink(path, invert, layers, bool(sides))
         if not ink.size:
@@ -98,7 +98,7 @@ def _from_npy(path: Path) -> NDArray[np.bool_]:
         )
     check_size(array.shape)
     one = 255 if array.size and array.max() == 255 else 1
-    _checks.require("the values", array, (array == 0) | (array == one), "0 or 1 (or else 0 or 255)")
+    _checks.require_all("the values", array, (array == 0) | (array == one), "0 or 1 (or else 0 or 255)")
     return np.array(array, bool, order="C")
 
 

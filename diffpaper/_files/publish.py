@@ -36,7 +36,7 @@ def publish(number: int, figure: "Figure", *results: Orbit | Ensemble, **paramet
     """
     integers: dict[str, Any] = {}
     for n, result in enumerate(results):
-        _checks.result(result)
+        _checks.require_result(result)
         integers[f"times_{n}"] = result.times
         if isinstance(result, Orbit):
             integers[f"states_{n}"] = result.states

@@ -13,6 +13,7 @@ from PIL import GifImagePlugin
 from .. import _checks
 from .._ensemble import Ensemble
 from .._evolve import DEFAULTS, Orbit, made_with, settings_of
+from .._memory import check_memory
 from .._pictures import Colours, picture
 from .reading import naming
 from .writing import StrPath, atomic
@@ -39,7 +40,7 @@ def orbit_suffix(path: StrPath, shape: tuple[int, ...]) -> str:
 
 def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -> None:
     """Write an animated .gif, a .png of `plot.overview`, or an .npz for `load_result`."""
-    _checks.orbit(orbit)
+    _checks.require_orbit(orbit)
     suffix = orbit_suffix(path, orbit.states.shape[1:])
     with atomic(path) as file:
         if suffix == ".npz":
@@ -67,7 +68,7 @@ def _write_gif(orbit: Orbit, colours: Colours, file: BinaryIO) -> None:
 
 def save_ensemble(result: Ensemble, path: StrPath) -> None:
     """Write an .npz for `load_result` or, of a 1D lattice, a .csv with a row for each time and site."""
-    _checks.ensemble(result)
+    _checks.require_ensemble(result)
     suffix = _suffix(path, ".npz", ".csv")
     if suffix == ".csv" and result.counts.ndim != 2:
         raise ValueError(f"a .csv holds a 1D lattice, got one of shape {result.counts.shape[1:]}: use .npz")
@@ -89,14 +90,14 @@ def load_result(path: StrPath) -> Orbit | Ensemble:
     """The orbit or ensemble in an .npz that `save_orbit` or `save_ensemble` wrote. Nothing is unpickled."""
     with naming(Path(path)):
         saved = _arrays(Path(path))
-        times = _checks.times(saved.pop("times"))
+        times = _checks.as_times(saved.pop("times"))
         name = "states" if "states" in saved else "counts"
-        frames = _checks.numbers(name, saved.pop(name))
+        frames = _checks.as_real_array(name, saved.pop(name))
         if frames.shape[:1] != times.shape:
             raise ValueError(f"it has {len(times)} times, but {name} of shape {frames.shape}")
-        ndim = _checks.lattice(name, frames[0]).ndim
+        ndim = _checks.as_lattice(name, frames[0]).ndim
         saved = {key: array if array.ndim else array.item() for key, array in saved.items()}
-        top = 2 ** (ndim + 1) - 1 if name == "states" else _checks.whole("runs", saved["runs"], 1)
+        top = 2 ** (ndim + 1) - 1 if name == "states" else _checks.as_whole_number("runs", saved["runs"], 1)
         if frames.dtype.kind == "f" or frames.min() < 0 or frames.max() > top:
             raise ValueError(f"its {name} must be integers from 0 to {top}")
         if name == "counts":
@@ -115,7 +116,7 @@ def _arrays(path: Path) -> dict[str, Any]:
                     f"but this has {', '.join(sorted(names)[:8]) or 'none'}"
                 )
             largest = max(member.file_size for member in members.values())
-            _checks.fits(largest, "reading it", "open it where there is more memory")
+            check_memory(largest, "reading it", "open it where there is more memory")
             return {name: np.lib.format.read_array(archive.open(member)) for name, member in members.items()}
     except (zipfile.BadZipFile, zlib.error, EOFError, MemoryError) as error:
         raise ValueError(

@@ -86,7 +86,7 @@ class Player(Panel):
 
 def play(orbit: Orbit) -> Panel:
     """Play, pause and scrub through any orbit."""
-    _checks.orbit(orbit)
+    _checks.require_orbit(orbit)
     return Player(len(orbit.times), lambda: (orbit, ""))
 
 
