@@ -70,6 +70,9 @@ def _parser() -> argparse.ArgumentParser:
         reader.add_argument("--size", metavar="N", type=_whole, help="scale the longest side to N sites")
         reader.add_argument("--invert", action="store_true", help="take the light parts as particles")
         reader.add_argument("--dither", action="store_true", help="read a grey as the chance of a particle")
+        reader.add_argument(
+            "--threshold", metavar="T", type=float, help="0 to 1: a particle has more ink (default: chosen)"
+        )
         reader.add_argument("--layers", action="store_true", help="read an image's pages as a 3D pattern")
     return parser
 

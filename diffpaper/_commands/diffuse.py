@@ -29,7 +29,7 @@ def _start(args: Namespace, path: Path, outputs: list[Path]) -> tuple[Orbit | No
         if not isinstance(orbit := load_result(path), Orbit):
             raise ValueError(f"{path} holds an ensemble, which has no states to go on from")
         return orbit, orbit.states[-1] >= 2**orbit.ndim
-    particles, had_low_bits = read_pattern(path, args.size, **options)
+    particles, had_low_bits = read_pattern(path, args.size, threshold=args.threshold, **options)
     if min(particles.shape) < 3:
         raise ValueError(f"{path} gives a lattice of shape {particles.shape}; each side needs 3 sites")
     if particles.all() or not particles.any():

@@ -9,7 +9,14 @@ from PIL import Image
 from .. import _checks
 
 
-def to_particles(ink: NDArray[Any], shape: tuple[int, ...], dither: bool, name: str) -> NDArray[np.bool_]:
+def to_particles(
+    ink: NDArray[Any], shape: tuple[int, ...], dither: bool, threshold: float | None, name: str
+) -> NDArray[np.bool_]:
+    if threshold is not None:
+        cut = np.float32(255 * threshold)
+        if dither:
+            return _dithered(_scaled(np.float32(255) * (ink > cut), shape))
+        return _scaled(ink.astype(np.float32), shape) > cut
     if dither:
         particles = _dithered(_scaled(_full_range(ink), shape))
     else:

@@ -26,7 +26,13 @@ class Pattern(NamedTuple):
 
 
 def load_pattern(
-    path: StrPath, *, invert: bool = False, size: Size = None, dither: bool = False, layers: bool = False
+    path: StrPath,
+    *,
+    invert: bool = False,
+    size: Size = None,
+    dither: bool = False,
+    layers: bool = False,
+    threshold: float | None = None,
 ) -> NDArray[np.bool_]:
     """The particles in an image (dark is a particle), a text grid of 0 and 1, an .npy, RLE or .cells file.
 
@@ -34,7 +40,8 @@ def load_pattern(
     stays empty. `size` scales the pattern: a number is its longest side, and a tuple is its shape. `dither`
     reads a grey as the chance of a particle, and `layers` an image's pages as a 3D pattern.
     """
-    return read_pattern(Path(path), size, invert=invert, dither=dither, layers=layers).particles
+    pattern = read_pattern(Path(path), size, invert=invert, dither=dither, layers=layers, threshold=threshold)
+    return pattern.particles
 
 
 def ca_letters(*, invert: bool = False, size: Size = None) -> NDArray[np.bool_]:
@@ -43,7 +50,14 @@ def ca_letters(*, invert: bool = False, size: Size = None) -> NDArray[np.bool_]:
 
 
 def read_pattern(
-    path: Path, size: Size, *, invert: bool, dither: bool, layers: bool, only_shrink: bool = False
+    path: Path,
+    size: Size,
+    *,
+    invert: bool,
+    dither: bool,
+    layers: bool,
+    threshold: float | None = None,
+    only_shrink: bool = False,
 ) -> Pattern:
     """With `only_shrink`, a pattern that is smaller than `size`, or in 3D, stays as it is."""
     sides = () if size is None else tuple(_checks.as_whole_number("size", side, 1) for side in np.ravel(size))
@@ -59,7 +73,7 @@ def read_pattern(
         if sides != ink.shape and (ink.ndim > 2 or len(sides) != ink.ndim):
             raise ValueError(f"cannot scale shape {ink.shape} to size {sides}: both must be 1D, or both 2D")
         check_size(sides)
-        return Pattern(to_particles(ink, sides, dither, path.name), had_low_bits)
+        return Pattern(to_particles(ink, sides, dither, threshold, path.name), had_low_bits)
 
 
 def _ink(path: Path, invert: bool, layers: bool, scaled: bool) -> tuple[NDArray[Any], bool]:
