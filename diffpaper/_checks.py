@@ -107,10 +107,14 @@ def as_lattice(name: str, value: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def as_particles(value: ArrayLike) -> NDArray[np.bool_]:
-    array = as_lattice("particles", value)
-    _require_whole_numbers("particles", array, 1, "0 or 1 (False or True)")
-    return array.astype(bool, order="C")
+def as_density(name: str, value: ArrayLike) -> NDArray[Any]:
+    """A lattice of values from 0 to 1. It keeps its type: as floats, a large mask would grow eightfold."""
+    array = as_lattice(name, value)
+    if array.dtype.kind != "b":
+        require_all(
+            name, array, (array >= 0) & (array <= 1), "from 0 to 1 (0 or 1, or a chance between them)"
+        )
+    return array
 
 
 def as_states(value: ArrayLike) -> NDArray[np.uint8]:
@@ -118,6 +122,16 @@ def as_states(value: ArrayLike) -> NDArray[np.uint8]:
     highest = 2 ** (array.ndim + 1) - 1
     _require_whole_numbers("y", array, highest, f"whole states from 0 to {highest} in {array.ndim}D")
     return array.astype(np.uint8, order="C")
+
+
+def as_site(value: Any, shape: tuple[int, ...]) -> NDArray[np.int64]:
+    """One site of a lattice, as an index for each axis. A negative index counts from the end."""
+    indices = np.atleast_1d(as_real_array("site", value))
+    if indices.shape != (len(shape),) or indices.dtype == bool:
+        wanted = ["one number", "(row, column)", "(layer, row, column)"][len(shape) - 1]
+        raise ValueError(f"site must be {wanted} on a lattice of shape {shape}, got {reprlib.repr(value)}")
+    site = [as_whole_number("site", i, -side, side - 1) for i, side in zip(indices, shape, strict=True)]
+    return np.array(site, np.int64) % shape
 
 
 def as_times(value: ArrayLike) -> NDArray[np.int64]:

@@ -1,21 +1,43 @@
-"""Many runs from the same particles, one run per bit."""
+"""Many runs from the same density, and how often each site is occupied in them."""
+
+from __future__ import annotations
 
 import reprlib
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks, _jobs, _kernels
 from ._memory import check_memory
-from ._pins import as_pins
+from ._pins import Sites, as_pins
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble:
-    """`counts[n, *site]` is the number of `runs` in which the site was occupied at `times[n]`."""
+    """How often each site was occupied in many runs, as `ensemble` returns it.
+
+    In Jupyter an ensemble displays as a picture of its `density`.
+
+    Attributes
+    ----------
+    times : array of int, shape (frames,)
+        The times k at which the particles were counted.
+    runs : int
+        The number of runs.
+    counts : array of int, shape (frames, *lattice)
+        In how many runs each site held a particle, at each time.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> result = dp.ensemble([0, 0, 1, 0, 0], times=[0, 1], runs=1000)
+    >>> result.counts[0]
+    array([   0,    0, 1000,    0,    0])
+    >>> result.density.shape
+    (2, 5)
+    """
 
     times: NDArray[np.int64]
     runs: int
@@ -23,22 +45,40 @@ class Ensemble:
 
     @property
     def density(self) -> NDArray[np.float64]:
-        """The fraction of runs in which each site was occupied."""
+        """The paper's ρ: the fraction of runs in which each site was occupied, in the shape of `counts`."""
         return self.counts / self.runs
 
     @property
     def stderr(self) -> NDArray[np.float64]:
-        """The binomial standard error of `density`."""
+        """The standard error of `density`, which is √(ρ(1 − ρ) / runs), in the shape of `counts`."""
         density = self.density
         return np.sqrt(density * (1 - density) / self.runs)
 
-    def at(self, times: ArrayLike) -> "Ensemble":
-        """Only the counts at this time, or these times."""
+    def at(self, times: ArrayLike) -> Ensemble:
+        """Choose some of the times.
+
+        Parameters
+        ----------
+        times : int or list of int
+            One or more of the ensemble's `times`, in any order.
+
+        Returns
+        -------
+        Ensemble
+            The counts at these times only.
+
+        Examples
+        --------
+        >>> import diffpaper as dp
+        >>> result = dp.ensemble([0, 0, 1, 0, 0], times=[0, 1, 2])
+        >>> result.at(2).density.shape
+        (1, 5)
+        """
         frames = _checks.as_frame_numbers(times, self.times)
         return Ensemble(self.times[frames], self.runs, self.counts[frames])
 
     def _repr_png_(self) -> bytes:
-        from . import _pictures, plot  # Upward, and late: only Jupyter calls this.
+        from . import _pictures, plot  # Imported late, since only Jupyter calls this and matplotlib is slow.
 
         return _pictures.figure_png(plot.overview(self))
 
@@ -53,44 +93,92 @@ def ensemble(
     *,
     runs: int = 10_000,
     seed: int = 0,
-    sources: Any = None,
-    sinks: Any = None,
+    sources: Sites = None,
+    sinks: Sites = None,
     driver: int | str = 30,
     executor: Executor | None = None,
     in_flight: int | None = None,
     progress: bool | None = None,
 ) -> Ensemble:
-    """Count how often each site is occupied at `times`, over runs that differ only in their low bits.
+    """Run the automaton many times, and count how often each site is occupied.
 
-    Run r is `evolve(initial_state(particles, seed=seed, run=r), ..., seed=seed, run=r)`, which explains
-    `sources`, `sinks` and `driver`. Work goes to `executor`, at most `in_flight` jobs at a time, and by
-    default to a thread for each processor. `progress=None` shows a bar only when the work is long.
+    This measures the density ρ of the paper's equations (5) to (9), as its Figures 3 and 4 do. Each run
+    starts from random low bits of its own. Run number r does not depend on how many runs there are, and
+    ``evolve(initial_state(particles, seed=seed, run=r), ..., seed=seed, run=r)`` replays it.
+
+    Parameters
+    ----------
+    particles : array of values from 0 to 1, with 1, 2 or 3 axes
+        The start: 1 (or True) for a particle, and 0 for an empty site. A value between them is a density:
+        each run puts a particle there with that chance. Each axis needs at least 3 sites.
+    times : list of int
+        The times k at which to count, in any order.
+    runs : int, default 10_000
+        The number of runs. Four times as many halve the noise.
+    seed : int, default 0
+        Chooses the random starts, from 0 to 2**64 - 1. A seed gives the same counts on every machine.
+    sources, sinks : list of sites, mask or NumPy index, optional
+        Sites that are filled (sources) or emptied (sinks) at the start and after every step.
+        Examples: ``0``, ``[0, -1]``, and in 2D ``[(5, 7), (2, 3)]`` or ``np.s_[:, 0]``.
+    driver : int or "random", default 30
+        What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
+        coins, which are tossed afresh at every step.
+    executor : concurrent.futures.Executor, optional
+        Where the work is done, such as a process pool or Dask's ``client.get_executor()``. It is left open.
+        The default is one thread for each processor that this program may use.
+    in_flight : int, optional
+        How many short jobs are handed to the executor at a time. The default is two for each processor of
+        this machine, and at least 32 for your own executor. Raise it for a larger cluster.
+    progress : bool, optional
+        Whether to show a progress bar. By default it appears after two seconds of work.
+
+    Returns
+    -------
+    Ensemble
+        Its `counts`, `density` and `stderr` have the shape (len(times), *lattice).
+
+    See Also
+    --------
+    gaps : Compare the result with a theory.
+
+    Examples
+    --------
+    In one step a particle goes left, stays or goes right, with the chances 1/4, 1/2 and 1/4.
+
+    >>> import diffpaper as dp
+    >>> result = dp.ensemble([0, 0, 1, 0, 0], times=[1], runs=1_000_000)
+    >>> result.density.round(2)
+    array([[0.  , 0.25, 0.5 , 0.25, 0.  ]])
     """
-    start, times = _checks.as_particles(particles), _checks.as_times(times)
-    runs, key, driver = (
-        _checks.as_whole_number("runs", runs, 1),
-        np.uint64(_checks.as_seed(seed)),
-        _checks.as_driver(driver),
-    )
-    in_flight = None if in_flight is None else _checks.as_whole_number("in_flight", in_flight, 1)
+    density = _checks.as_density("particles", particles)
+    times = _checks.as_times(times)
+    runs = _checks.as_whole_number("runs", runs, 1)
+    seed = _checks.as_seed(seed)
+    driver = _checks.as_driver(driver)
+    pins = as_pins(density.shape, sources, sinks)
+    if in_flight is not None:
+        in_flight = _checks.as_whole_number("in_flight", in_flight, 1)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             "executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), "
             f"got {reprlib.repr(executor)}"
         )
-    pins = as_pins(start.shape, sources, sinks)
 
-    start = np.where(pins < 0, start, pins == 1)
-    distinct, order = np.unique(times, return_inverse=True)
-    work = _kernels.count_runs(start, distinct, pins, driver, key, runs)
-    what = f"an ensemble of {len(times):,} times of {start.size:,} sites"
-    size = 8 * len(times) * start.size + work.lattice_bytes
-    check_memory(size, what, "ask for fewer `times` or a smaller lattice")
-    counts = np.zeros((len(distinct), start.size), np.int64)
+    # Plan the work, and see that it fits.
+    rising_times, order = _jobs.in_rising_order(times)
+    settings = _kernels.Settings(pins.sources, pins.sinks, driver, seed)
+    work = _kernels.count_runs(pins.hold(density), rising_times, settings, runs)
+    check_memory(
+        8 * len(times) * density.size + work.lattice_bytes,
+        f"an ensemble of {len(times):,} times of {density.size:,} sites",
+        "ask for fewer `times` or a smaller lattice",
+    )
+
+    # Each job counts some of the runs at some of the times. Add up what they find.
+    counts = np.zeros((len(rising_times), density.size), np.int64)
 
     def collect(part: _kernels.Part) -> None:
         counts[part.frame : part.frame + len(part.values)] += part.values
 
     _jobs.run_shared(work, collect, progress, executor, in_flight)
-    in_order = counts if np.array_equal(times, distinct) else counts[order]
-    return Ensemble(times, runs, in_order.reshape(len(times), *pins.shape))
+    return Ensemble(times, runs, counts[order].reshape(len(times), *density.shape))

@@ -1,133 +1,340 @@
 """One run: its initial state and its orbit."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+import reprlib
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _jobs, _kernels
+from . import _checks, _jobs, _kernels, _rule
 from ._memory import check_memory
-from ._pins import as_pins
+from ._pins import Mask, Pins, Sites, as_pins
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Orbit:
-    """The `states` of one run, indexed `[frame, *site]`, at `times`."""
+    """The states of one run at several times, as `evolve` returns them.
+
+    The whole lattice at one time is a *frame*. In Jupyter an orbit displays as a picture.
+    Pass an orbit to `evolve` to go on from its last frame, with the same settings.
+
+    Attributes
+    ----------
+    times : array of int, shape (frames,)
+        The time k of each frame.
+    states : array of uint8, shape (frames, *lattice)
+        The state y of each site in each frame.
+    sources, sinks : array of bool in the shape of the lattice, or None
+        The sites that were kept full, and the sites that were kept empty. None means that there were none.
+    driver : int or "random", default 30
+        What the low bits followed: an elementary rule, or ideal coins.
+    seed, run : int, default 0
+        The `seed` and `run` that `evolve` was given. They matter only to ideal coins.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> orbit = dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10, every=5)
+    >>> orbit.times
+    array([ 0,  5, 10])
+    >>> orbit.states.shape
+    (3, 6)
+    >>> orbit.driver
+    30
+    """
 
     times: NDArray[np.int64]
     states: NDArray[np.uint8]
+    _: KW_ONLY
+    sources: Mask | None = None
+    sinks: Mask | None = None
+    driver: int | str = 30
+    seed: int = 0
+    run: int = 0
 
     @property
     def ndim(self) -> int:
-        """The dimension of the lattice."""
+        """The dimension of the lattice: 1, 2 or 3."""
         return self.states.ndim - 1
 
     @property
     def particles(self) -> NDArray[np.bool_]:
-        """Where the states are upper states."""
+        """The paper's s: True where a site holds a particle. The shape is that of `states`."""
         return self.states >= 2**self.ndim
 
-    def at(self, times: ArrayLike) -> "Orbit":
-        """Only the frames at this time, or these times."""
+    def at(self, times: ArrayLike) -> Orbit:
+        """Choose some of the frames.
+
+        Parameters
+        ----------
+        times : int or list of int
+            One or more of the orbit's `times`, in any order.
+
+        Returns
+        -------
+        Orbit
+            An orbit with one frame for each of these times, and the same settings.
+
+        Examples
+        --------
+        >>> import diffpaper as dp
+        >>> orbit = dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10)
+        >>> orbit.at([2, 7]).states.shape
+        (2, 6)
+        """
         frames = _checks.as_frame_numbers(times, self.times)
-        return made_with(settings_of(self), self.times[frames], self.states[frames])
+        return replace(self, times=self.times[frames], states=self.states[frames])
+
+    def path(self, site: int | tuple[int, ...]) -> NDArray[np.int64]:
+        """Follow one walker: the content of a site, whether that is a particle or a hole.
+
+        The orbit must have kept every step. The path is not wrapped round the ring: a walker that leaves
+        site 0 to the left is at -1. So ``path - path[0]`` is its displacement, and ``path % length`` is the
+        site where it is. A path goes on through a source or a sink, although the content is replaced there.
+
+        Parameters
+        ----------
+        site : int, or tuple of int
+            Where the walker is in the first frame: a number in 1D, ``(row, column)`` in 2D, and
+            ``(layer, row, column)`` in 3D. A negative index counts from the end.
+
+        Returns
+        -------
+        array of int, shape (frames,) in 1D and otherwise (frames, ndim)
+            Where the walker is in each frame.
+
+        Examples
+        --------
+        >>> import diffpaper as dp
+        >>> orbit = dp.evolve([0, 3, 0, 0, 1, 1, 0], 5)
+        >>> orbit.path(1)
+        array([1, 2, 2, 2, 2, 1])
+        """
+        shape = self.states.shape[1:]
+        here = _checks.as_site(site, shape)
+        if np.any(np.diff(self.times) != 1):
+            raise ValueError(
+                "a path needs an orbit that kept every step, but this one has the times "
+                f"{reprlib.repr(self.times[:7].tolist())}: call evolve(y, steps) without `every` or `times`"
+            )
+        facing = _rule.facing(self.ndim)
+        places = [here]
+        for y in self.states[:-1]:
+            way = facing[y[*(here % shape)]]
+            neighbour = here + way
+            neighbours_way = facing[y[*(neighbour % shape)]]
+            if np.array_equal(neighbours_way, -way):  # The two sites face each other.
+                here = neighbour
+            places.append(here)
+        path = np.array(places)
+        return path[:, 0] if self.ndim == 1 else path
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Open a pickle. In some, the settings are missing or stand together under `_settings`."""
+        fields = dict(stored)
+        fields.update(fields.pop("_settings", {}))
+        defaults = vars(Orbit(fields["times"], fields["states"]))
+        vars(self).update(defaults | fields)
 
     def _repr_png_(self) -> bytes:
-        from . import _pictures, plot  # Upward, and late: only Jupyter calls this.
+        from . import _pictures, plot  # Imported late, since only Jupyter calls this and matplotlib is slow.
 
         return _pictures.figure_png(plot.overview(self))
 
     def __repr__(self) -> str:
         sites = "×".join(map(str, self.states.shape[1:]))
-        return f"<Orbit: {sites} sites, {len(self.times)} frames up to k = {self.times[-1]}>"
-
-
-class _Unset(int):
-    """A default, which gives way to the setting of an orbit that is continued."""
-
-
-DEFAULTS: dict[str, Any] = {
-    "sources": None,
-    "sinks": None,
-    "driver": _Unset(30),
-    "seed": _Unset(0),
-    "run": _Unset(0),
-}
-
-
-def made_with(settings: dict[str, Any], times: NDArray[np.int64], states: NDArray[np.uint8]) -> Orbit:
-    """An orbit that remembers those arguments of `evolve` that were not at their defaults."""
-    orbit = Orbit(times, states)
-    if settings:
-        vars(orbit)["_settings"] = settings
-    return orbit
-
-
-def settings_of(orbit: Orbit) -> dict[str, Any]:
-    return getattr(orbit, "_settings", {})
+        return f"<Orbit: {sites} sites, {len(self.times)} frames up to k = {np.max(self.times)}>"
 
 
 def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArray[np.uint8]:
-    """States with these particles and random low bits: the start of run number `run` of an ensemble."""
-    occupied, key, run = (
-        _checks.as_particles(particles),
-        np.uint64(_checks.as_seed(seed)),
-        _checks.as_whole_number("run", run),
-    )
-    y = occupied * np.uint8(2**occupied.ndim)
-    _kernels.add_low_bits(y.reshape(-1), y.ndim, key, run)
-    return y
+    """Make the states from which a run starts: your particles, with random low bits.
+
+    The *low bits* (X, and in more dimensions Y and Z) say which way each site faces. They must start at
+    random, or nothing moves. After this start the rule uses no random numbers.
+
+    Parameters
+    ----------
+    particles : array of values from 0 to 1, with 1, 2 or 3 axes
+        1 (or True) for a particle, and 0 for an empty site. A value between them is a density: the site
+        gets a particle with that chance, independently of all other sites, runs and low bits.
+        Each axis needs at least 3 sites.
+    seed : int, default 0
+        Chooses the random bits, from 0 to 2**64 - 1. A seed gives the same states on every machine.
+    run : int, default 0
+        Gives the start of the run with this number in ``ensemble(particles, ..., seed=seed)``.
+
+    Returns
+    -------
+    array of uint8, in the shape of `particles`
+        The states y, for `evolve` or `step`: 2s + X in 1D, 4s + 2Y + X in 2D, and 8s + 4Z + 2Y + X in 3D.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> y = dp.initial_state([0, 0, 1, 1, 0, 0])
+    >>> y // 2  # The particles.
+    array([0, 0, 1, 1, 0, 0], dtype=uint8)
+    >>> gas = dp.initial_state([0.3] * 100_000)
+    >>> print(f"{(gas // 2).mean():.2f}")
+    0.30
+    """
+    density = _checks.as_density("particles", particles)
+    seed = _checks.as_seed(seed)
+    run = _checks.as_whole_number("run", run)
+    return _kernels.random_start(density, seed, run)
 
 
 def evolve(
     y: ArrayLike | Orbit,
-    steps: int,
+    steps: int | None = None,
     *,
+    times: ArrayLike | None = None,
     every: int = 1,
-    sources: Any = None,
-    sinks: Any = None,
-    driver: int | str = DEFAULTS["driver"],
-    seed: int = DEFAULTS["seed"],
-    run: int = DEFAULTS["run"],
+    sources: Sites = None,
+    sinks: Sites = None,
+    driver: int | str | None = None,
+    seed: int | None = None,
+    run: int | None = None,
     progress: bool | None = None,
 ) -> Orbit:
-    """The orbit of the states `y` on a ring or torus, kept at times 0, every, 2·every, ... and `steps`.
+    """Run the automaton once, on a ring or a torus: equations (1) and (3) of the paper, step after step.
 
-    `sources` stay occupied and `sinks` empty; each is a mask or a NumPy index. `driver` is the number of the
-    elementary rule behind the low bits, or "random" for ideal coins, which `seed` and `run` then select.
+    Give either `steps` or `times`.
 
-    If `y` is an `Orbit`, this goes on from its last frame and time, with its settings unless you give others.
+    Parameters
+    ----------
+    y : array of int with 1, 2 or 3 axes, or Orbit
+        The states at time 0, usually from `initial_state`. If `y` is an orbit, the new orbit starts at the
+        frame and the time where the old one ended. It also keeps the old orbit's `sources`, `sinks`,
+        `driver`, `seed` and `run`, except those that you give here.
+    steps : int, optional
+        How many steps to take.
+    times : list of int, optional
+        The times to keep, in any order, in place of `steps` and `every`. They count from 0, also when `y`
+        is an orbit.
+    every : int, default 1
+        Keep one frame in so many steps. The first and the last frame are always kept.
+    sources, sinks : list of sites, mask or NumPy index, optional
+        Sites that are filled (sources) or emptied (sinks) at the start and after every step. Their low bits
+        run on as usual. Examples: ``0``, ``[0, -1]``, and in 2D ``[(5, 7), (2, 3)]`` or ``np.s_[:, 0]``.
+        ``[]`` removes those of an orbit.
+    driver : int or "random", optional
+        What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
+        coins, which are tossed afresh at every step. The default is the paper's rule 30.
+    seed, run : int, optional
+        They choose the ideal coins, and have no effect under any other driver. Both default to 0.
+    progress : bool, optional
+        Whether to show a progress bar. By default it appears after two seconds of work.
+
+    Returns
+    -------
+    Orbit
+        Its `times` have the shape (frames,). Its `states` and `particles` have the shape (frames, *lattice).
+
+    See Also
+    --------
+    ensemble : The mean of many runs.
+    step : One step, in plain NumPy.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> y = dp.initial_state([0] * 20 + [1] * 10 + [0] * 20)
+    >>> orbit = dp.evolve(y, 100, every=25)
+    >>> orbit.times
+    array([  0,  25,  50,  75, 100])
+    >>> orbit.particles.sum(axis=1)  # No particle is made or lost.
+    array([10, 10, 10, 10, 10])
+    >>> dp.evolve(y, times=[0, 50, 500])
+    <Orbit: 50 sites, 3 frames up to k = 500>
+    >>> dp.evolve(orbit, 2).times  # This goes on from the orbit's end.
+    array([100, 101, 102])
     """
-    given = {"sources": sources, "sinks": sinks, "driver": driver, "seed": seed, "run": run}
-    earlier, time = (settings_of(y), int(y.times[-1])) if isinstance(y, Orbit) else ({}, 0)
-    sources, sinks, driver, seed, run = (
-        earlier.get(name, value) if value is DEFAULTS[name] else value for name, value in given.items()
-    )
-    start = _checks.as_states(y.states[-1] if isinstance(y, Orbit) else y)
-    steps, every = (
-        _checks.as_whole_number("steps", steps, 0, _checks.LARGEST - time),
-        _checks.as_whole_number("every", every, 1),
-    )
-    driver, key, run = (
-        _checks.as_driver(driver),
-        np.uint64(_checks.as_seed(seed)),
-        _checks.as_whole_number("run", run),
-    )
+    # Where the run starts. Bare states count as an orbit of one frame, at time 0, with the default settings.
+    if isinstance(y, Orbit):
+        earlier = y
+    else:
+        earlier = Orbit(times=np.array([0]), states=_checks.as_states(y)[np.newaxis])
+    start = _checks.as_states(earlier.states[-1])
+    start_time = int(earlier.times[-1])
+
+    # The settings. One that is not given is taken from the earlier orbit.
+    sources = earlier.sources if sources is None else sources
+    sinks = earlier.sinks if sinks is None else sinks
     pins = as_pins(start.shape, sources, sinks)
-    frames = -(-steps // every) + 1
-    what = f"an orbit of {frames:,} frames of {start.size:,} sites"
-    check_memory(frames * (start.size + 8), what, "keep fewer frames with a larger `every` or fewer `steps`")
-    if steps and driver != "random" and not (start & 1).any():
-        advice = "start from diffpaper.initial_state(particles)"
-        _checks.warn(f"the low bit X is 0 at every site, so nothing can ever move: {advice}")
+    driver = _checks.as_driver(earlier.driver if driver is None else driver)
+    seed = _checks.as_seed(earlier.seed if seed is None else seed)
+    run = _checks.as_whole_number("run", earlier.run if run is None else run)
+
+    # The times to keep.
+    if times is None:
+        times = _evenly_spaced_times(start_time, steps, every, start.size)
+    else:
+        times = _listed_times(start_time, times, steps, every, start.size)
+
+    # Two slips that would give a useless orbit.
+    takes_a_step = times.max() > start_time
+    if takes_a_step and driver != "random" and not (start & 1).any():
+        _checks.warn(
+            "the low bit X is 0 at every site, so nothing can ever move: "
+            "start from diffpaper.initial_state(particles)"
+        )
     elif not isinstance(y, Orbit):
         _checks.warn_if_pattern(y, start)
 
-    start = np.where(pins < 0, start, start % 2**start.ndim | pins.astype(np.uint8) << start.ndim)
-    times = time + np.append(np.arange(frames - 1, dtype=np.int64) * every, steps)
-    states, work = _kernels.record_orbit(start, times, pins, driver, key, run)
+    # The run itself. The kernel makes an empty array and the work that fills it, in order of time.
+    rising_times, order = _jobs.in_rising_order(times)
+    settings = _kernels.Settings(pins.sources, pins.sinks, driver, seed)
+    states, work = _kernels.record_orbit(_pinned(start, pins), start_time, rising_times, settings, run)
     _jobs.run_here(work, progress)
-    used = {"sources": pins == 1, "sinks": pins == 0, "driver": driver, "seed": int(key), "run": run}
-    unusual = {name: value for name, value in used.items() if np.any(value != (DEFAULTS[name] or 0))}
-    return made_with(unusual, times, states)
+
+    return Orbit(
+        times,
+        states[order],
+        sources=pins.sources if pins.sources.any() else None,
+        sinks=pins.sinks if pins.sinks.any() else None,
+        driver=driver,
+        seed=seed,
+        run=run,
+    )
+
+
+def _evenly_spaced_times(start_time: int, steps: Any, every: Any, sites: int) -> NDArray[np.int64]:
+    """The start, every `every` steps after it, and the end."""
+    if steps is None:
+        raise TypeError("steps or times must be given, as in evolve(y, 100), got None for both")
+    if isinstance(steps, list | tuple | range) or np.ndim(steps) > 0:
+        raise TypeError(
+            f"steps must be one whole number, got {reprlib.repr(steps)}: "
+            "for a list of times, write evolve(y, times=[...])"
+        )
+    steps = _checks.as_whole_number("steps", steps, 0, _checks.LARGEST - start_time)
+    every = _checks.as_whole_number("every", every, 1)
+    frames_before_end = len(range(0, steps, every))
+    _check_size(frames_before_end + 1, sites, "keep fewer frames with a larger `every` or fewer `steps`")
+    return start_time + np.append(np.arange(frames_before_end, dtype=np.int64) * every, steps)
+
+
+def _listed_times(start_time: int, times: ArrayLike, steps: Any, every: Any, sites: int) -> NDArray[np.int64]:
+    if steps is not None or every != 1:
+        raise TypeError("times takes the place of steps and every, so it cannot be given with either of them")
+    times = _checks.as_times(times)
+    allowed = f"at least {start_time}, where the orbit ends (times count from 0, not from there)"
+    _checks.require_all("times", times, times >= start_time, allowed)
+    _check_size(len(times), sites, "ask for fewer `times`")
+    return times
+
+
+def _check_size(frames: int, sites: int, advice: str) -> None:
+    frame_bytes = sites + 8  # A byte for each state, and eight for the time.
+    check_memory(frames * frame_bytes, f"an orbit of {frames:,} frames of {sites:,} sites", advice)
+
+
+def _pinned(y: NDArray[np.uint8], pins: Pins) -> NDArray[np.uint8]:
+    """The states with the sources filled and the sinks emptied. The low bits stay as they are."""
+    s = y >> y.ndim
+    low_bits = y & (2**y.ndim - 1)
+    return (pins.hold(s) << y.ndim) | low_bits

@@ -1,24 +1,58 @@
-"""How far an ensemble lies from a theory, and whether chance could explain it."""
+"""How far an ensemble lies from a theory, and whether chance could explain it.
+
+If the theory is right, the count at a site is binomial: each run has a particle there with the theory's
+density as its chance. So each site has a *limit*, a gap that chance alone very seldom passes. The limit is
+wide where the density is near 1/2, and narrow where it is near 0 or 1. The theory is called wrong if any
+site passes its own limit.
+"""
+
+from __future__ import annotations
 
 from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 from ._ensemble import Ensemble
 
-_RISK = 0.01
+_RISK = 0.01  # A theory that is exactly right is called wrong less often than this.
 
 
 @dataclass(frozen=True, repr=False)
 class Gap:
-    """The largest |density - theory| at one `time`: its `size`, its `site`, and the `stderr` there.
+    """The largest difference between a measured density and a theory at one time, as `gaps` returns it.
 
-    Were the theory exact, `size` would pass `noise` less than 1% of the time. Each site has a bound of its
-    own, and `noise` is what `size` would be if the residual were scaled until it just touched one of them.
+    Attributes
+    ----------
+    time : int
+        The time k.
+    site : tuple of int
+        Where the largest difference is.
+    size : float
+        The largest difference, without its sign.
+    stderr : float
+        The standard error of the measured density at that site.
+    noise : float
+        The largest `size` that sampling noise could explain. If the theory is exactly right, `size` is above
+        `noise` less than 1% of the time.
+
+    Notes
+    -----
+    Each site has a limit of its own, which is narrow where the density is near 0 or 1. Usually `noise` is
+    the limit at `site`. But a quieter site may be nearer to its own limit. If that site is at twice its
+    limit, say, then `noise` is half of `size`. So `size` is above `noise` just when some site is above
+    its limit.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> result = dp.ensemble([1, 1, 1, 0, 0, 0], times=[0])
+    >>> gap = dp.gaps(result, [1, 1, 0.9, 0, 0, 0])[0]
+    >>> print(gap.site, round(gap.size, 3), gap.significant)
+    (2,) 0.1 True
     """
 
     time: int
@@ -29,46 +63,115 @@ class Gap:
 
     @property
     def significant(self) -> bool:
-        """Whether the gap is larger than noise."""
+        """Whether the gap is larger than noise can explain: ``size > noise``."""
         return self.size > self.noise
 
     def __repr__(self) -> str:
         site = self.site[0] if len(self.site) == 1 else self.site
+        error = f" ± {self.stderr:.4f}" if round(self.stderr, 4) else ""
         verdict = "larger than noise" if self.significant else "within noise"
         return (
-            f"k = {self.time}: largest gap {self.size:.4f} ± {self.stderr:.4f} at site {site}, "
-            f"{verdict} ({self.noise:.4f})"
+            f"k = {self.time}: largest gap {self.size:.4f}{error} at site {site}, "
+            f"{verdict} (noise explains up to {self.noise:.4f})"
         )
 
 
-def _tail(count: Any, runs: int, p: Any) -> Any:
-    """The binomial chance of `count` or more, for a count from 0 to `runs`."""
-    from scipy.special import betainc
-
-    return np.where(count > 0, betainc(np.maximum(count, 1), runs - count + 1, p), 1)
-
-
-def _bound(runs: int, p: float, risk: float) -> float:
-    """How far above `p` lies the border between the last density that is likely enough and the next."""
-    unlikely = bisect_left(range(runs + 1), True, key=lambda count: bool(_tail(count, runs, p) <= risk))
-    return (unlikely - 0.5) / runs - p
-
-
 def gaps(result: Ensemble, expected: ArrayLike) -> list[Gap]:
-    """For each time of `result`, its largest gap to `expected`, a density that broadcasts to its shape."""
+    """Compare an ensemble with a theory: at each time, is the largest difference more than noise?
+
+    Each site is judged by the binomial law of its own count. A theory that is exactly right is called
+    wrong less than 1% of the time, for each time in the ensemble.
+
+    Parameters
+    ----------
+    result : Ensemble
+        The measured density, from `ensemble`.
+    expected : array of float
+        The theory's density. Its shape is that of ``result.density``, (times, *lattice), or one that NumPy
+        can broadcast to it: a single profile, for example, is compared with every time.
+
+    Returns
+    -------
+    list of Gap
+        One for each of ``result.times``. Print it, or look at its `significant`.
+
+    Examples
+    --------
+    The mean field is the theory for ideal coins. Rule 30 spreads a block faster than that.
+
+    >>> import diffpaper as dp
+    >>> block = [0] * 40 + [1] * 20 + [0] * 40
+    >>> theory = dp.theory.mean_field(block, times=[50])
+    >>> dp.gaps(dp.ensemble(block, times=[50], driver="random"), theory)[0].significant
+    False
+    >>> dp.gaps(dp.ensemble(block, times=[50]), theory)[0].significant
+    True
+    """
     _checks.require_ensemble(result)
-    theory, runs, found = _checks.as_expected(expected, result.counts.shape), result.runs, []
-    for time, counts, stderr, p in zip(result.times, result.counts, result.stderr, theory, strict=True):
-        # Shared among all sites and both signs, the risk holds however the sites are correlated.
-        risk, error = _RISK / (2 * p.size), (counts / runs - p).ravel()
-        gap, p = np.abs(error), p.ravel().clip(0, 1)
-        # Too few particles are too many holes, so only upper tails are needed.
-        count, p = np.where(error > 0, counts.ravel(), runs - counts.ravel()), np.where(error > 0, p, 1 - p)
-        tails = _tail(count, runs, p)
-        largest, least_likely = gap.argmax(), np.where(tails == tails.min(), gap, -1).argmax()
-        noise = _bound(runs, p[largest], risk)
-        if gap[least_likely]:
-            noise = min(noise, _bound(runs, p[least_likely], risk) * gap[largest] / gap[least_likely])
-        site = tuple(int(i) for i in np.unravel_index(largest, counts.shape))
-        found.append(Gap(int(time), site, float(gap[largest]), float(stderr[site]), float(noise)))
-    return found
+    theory = _checks.as_expected(expected, result.counts.shape)
+    stderr = result.stderr
+    return [
+        _largest_gap(int(time), result.counts[frame], result.runs, stderr[frame], theory[frame])
+        for frame, time in enumerate(result.times)
+    ]
+
+
+def _largest_gap(
+    time: int, counts: NDArray[np.int64], runs: int, stderr: NDArray[np.float64], theory: NDArray[np.float64]
+) -> Gap:
+    """The `Gap` at one time. The three arrays have the shape of the lattice."""
+    shape = counts.shape
+    counts = counts.ravel()
+    theory = theory.ravel()
+
+    # 1. The gap at each site, and the site where it is largest.
+    difference = counts / runs - theory
+    gap = np.abs(difference)
+    largest = gap.argmax()
+
+    # 2. Share the risk among all sites and both signs (Bonferroni's correction). The total risk then holds
+    #    however the sites are correlated.
+    risk = _RISK / (2 * len(counts))
+
+    # 3. Too few particles are too many holes. So count whichever of the two is in excess at each site, and
+    #    find how likely so many are if the theory is right.
+    too_many_particles = difference > 0
+    density = theory.clip(0, 1)  # Rounding can take a theory a little outside.
+    count = np.where(too_many_particles, counts, runs - counts)
+    chance = np.where(too_many_particles, density, 1 - density)
+    p_values = _chance_of_at_least(count, runs, chance)
+
+    # 4. The site that speaks most strongly against the theory. Of several such, take the largest gap.
+    candidates = np.flatnonzero(p_values == p_values.min())
+    least_likely = candidates[gap[candidates].argmax()]
+
+    # 5. The noise is the limit at the site of the largest gap, unless the least likely site is nearer to its
+    #    own limit. Then it is that limit, enlarged by the ratio of the two gaps so that it can be compared
+    #    with the largest gap.
+    noise = _limit(runs, chance[largest], risk)
+    if gap[least_likely] > 0:
+        other_limit = _limit(runs, chance[least_likely], risk)
+        noise = min(noise, other_limit * gap[largest] / gap[least_likely])
+
+    site = tuple(int(index) for index in np.unravel_index(largest, shape))
+    return Gap(time, site, size=float(gap[largest]), stderr=float(stderr[site]), noise=float(noise))
+
+
+def _chance_of_at_least(count: Any, runs: int, chance: Any) -> Any:
+    """How likely `count` or more successes are in `runs` tries, each with this `chance`."""
+    from scipy.special import betainc  # Imported late, since SciPy is slow to load.
+
+    # The binomial's tail is the regularised incomplete beta function. It is not defined for a count of 0.
+    tail = betainc(np.maximum(count, 1), runs - count + 1, chance)
+    return np.where(count > 0, tail, 1)
+
+
+def _limit(runs: int, chance: float, risk: float) -> float:
+    """How far a measured density may lie above `chance` before it is less likely than `risk`."""
+
+    def is_too_unlikely(count: int) -> bool:
+        return bool(_chance_of_at_least(count, runs, chance) <= risk)
+
+    first_unlikely_count = bisect_left(range(runs + 1), True, key=is_too_unlikely)
+    # Halfway between two counts, so that rounding can never decide a verdict.
+    return (first_unlikely_count - 0.5) / runs - chance

@@ -1,35 +1,45 @@
 """Long work as short jobs on an executor: one mechanism for threads, processes, Dask, progress and Ctrl-C.
 
 Called, a job returns a part of the result and, if its runs are not finished, the job that goes on.
+`_kernels/work.py` defines the jobs.
 """
 
-import os
-import time
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
-from ._memory import memory_limit
+import numpy as np
+from numpy.typing import NDArray
 
-PATIENCE = 2.0  # Seconds of work before a progress bar appears unasked.
+from ._memory import memory_limit
+from ._progress import Progress
 
 
 def cpu_count() -> int:
-    """The processors granted: the least of the host's cores, the affinity mask and the cgroup quota."""
+    """The processors granted: the least of the host's cores, the affinity mask and the container's quota."""
     import joblib
 
     return int(joblib.cpu_count())
 
 
+def in_rising_order(times: NDArray[np.int64]) -> tuple[NDArray[np.int64], Any]:
+    """The distinct times in rising order, as jobs need them, and an index that undoes the sorting."""
+    if np.all(times[1:] > times[:-1]):
+        return times, slice(None)  # Unlike an array of indices, this will not copy a large result.
+    return np.unique(times, return_inverse=True)
+
+
 def run_here(work: Any, progress: bool | None) -> None:
     """Do the `work` of one run in this thread."""
-    (job,) = work.start(1)
-    with _progress_bar(work.steps, progress) as report:
-        while job:
+    job = next(work.jobs(1))
+    with Progress(work.steps, progress) as bar:
+        while job is not None:
             part, job = job()
-            report(part.steps)
+            bar.add(part.steps)
 
 
 def run_shared(
@@ -39,49 +49,36 @@ def run_shared(
     executor: Executor | None = None,
     in_flight: int | None = None,
 ) -> None:
-    """Share `work` among workers, and pass each part of the result to `collect`, in no fixed order."""
+    """Share `work` among workers, and pass each part of the result to `collect`, in no fixed order.
+
+    At most `in_flight` jobs are with the executor at a time, so that a billion runs take little memory.
+    """
     workers = cpu_count()
     if in_flight is None:
         in_flight = 2 * workers if executor is None else max(2 * workers, 32)
-    in_flight = max(1, int(min(in_flight, memory_limit() / work.job_bytes)))
-    fresh, pending = work.start(workers), set[Future[Any]]()
-    with _progress_bar(work.steps, progress) as report, ExitStack() as stack:
+    jobs_that_fit = memory_limit() / work.job_bytes
+    in_flight = max(1, int(min(in_flight, jobs_that_fit)))
+
+    fresh_jobs = work.jobs(workers)
+    first_jobs = list(islice(fresh_jobs, in_flight))  # Any compiling is done here, before the bar's clock.
+    pending: set[Future[Any]] = set()
+    with Progress(work.steps, progress) as bar, ExitStack() as stack:
         if executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="diffpaper"))
         try:
-            pending.update(map(executor.submit, islice(fresh, in_flight)))
+            for job in first_jobs:
+                pending.add(executor.submit(job))
             while pending:
                 # The timeout lets Ctrl-C through on Windows, where a plain wait cannot be interrupted.
                 done, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
-                for part, sequel in (future.result() for future in done):
+                for future in done:
+                    part, next_job = future.result()
                     collect(part)
-                    report(part.steps)
-                    if job := sequel or next(fresh, None):
-                        pending.add(executor.submit(job))
+                    bar.add(part.steps)
+                    if next_job is None:
+                        next_job = next(fresh_jobs, None)
+                    if next_job is not None:
+                        pending.add(executor.submit(next_job))
         finally:
             for future in pending:
                 future.cancel()
-
-
-@contextmanager
-def _progress_bar(total: int, show: bool | None) -> Iterator[Callable[[int], None]]:
-    """Yield a function that reports so many more steps done. `show=None` waits for `PATIENCE`."""
-    if show is None and os.environ.get("TQDM_DISABLE"):  # tqdm's own switch, which its notebook bar ignores.
-        show = False
-    start, done, bar = time.monotonic(), 0, None
-
-    def report(amount: int) -> None:
-        nonlocal done, bar
-        done += amount
-        if bar is not None:
-            bar.update(amount)
-        elif show or (show is None and done < total and time.monotonic() - start > PATIENCE):
-            # Not tqdm's own `delay`: in a notebook that builds a widget on every call, shown or not.
-            from tqdm.auto import tqdm
-
-            bar = tqdm(total=total, initial=done, unit=" steps", unit_scale=True, disable=False)
-            stack.enter_context(bar)
-
-    with ExitStack() as stack:
-        report(0)
-        yield report

@@ -1,57 +1,180 @@
-"""The rule in plain NumPy, and its table. The compiled kernels are tested against this."""
+"""The rule in plain NumPy, and its table. The compiled kernels are tested against this.
 
-from typing import Any
+A site's state is a number whose binary digits are the particle s and the *low bits*:
+
+    1D:  y = 2s + X          2D:  y = 4s + 2Y + X          3D:  y = 8s + 4Z + 2Y + X
+
+In this file `axis` is 0 for x, 1 for y and 2 for z. The low bit of an axis is bit number `axis` of the state.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 
-# For x, y and z: the array axis, and which way along it is forward.
-DIRECTIONS = ((-1, +1), (-2, -1), (-3, +1))
+
+class Direction(NamedTuple):
+    """Where one of the paper's axes lies in an array."""
+
+    array_axis: int
+    forward: int  # +1 if the next site along the axis has a higher index, and -1 if it has a lower one.
+
+
+# Arrays are laid out like images, [layer, row, column]. So y, which points up, runs against the rows.
+DIRECTIONS = (Direction(-1, +1), Direction(-2, -1), Direction(-3, +1))
+
+
+def step(y: ArrayLike, *, driver: int = 30) -> NDArray[np.uint8]:
+    """Apply the rule once, in plain NumPy: equations (1) and (3) of the paper.
+
+    Each site faces one of its neighbours. On a ring it faces right if its bit X is 1, and left if X is 0.
+    Two neighbours that face each other exchange their contents s. Then X follows the driver.
+
+    This function is written to be read: type ``dp.step??`` in a notebook. `evolve` gives the same states
+    much faster.
+
+    Parameters
+    ----------
+    y : array of int, with 1, 2 or 3 axes
+        The state of each site of a ring or a torus: 2s + X in 1D, 4s + 2Y + X in 2D, and
+        8s + 4Z + 2Y + X in 3D. s is 1 where there is a particle.
+    driver : int, default 30
+        The number, from 0 to 255, of the elementary rule that X, Y and Z follow.
+
+    Returns
+    -------
+    array of uint8, in the shape of `y`
+        The states one step later.
+
+    Examples
+    --------
+    Site 1 holds a particle and faces right (state 3). Site 2 is empty and faces left (state 0).
+    So the particle moves to site 2.
+
+    >>> import diffpaper as dp
+    >>> dp.step([0, 3, 0, 0, 0])
+    array([1, 1, 3, 0, 0], dtype=uint8)
+    """
+    states = _checks.as_states(y)
+    driver = _checks.as_rule_number(driver)
+    _checks.warn_if_pattern(y, states)
+    ndim = states.ndim
+    s = states >> ndim
+    X = states & 1
+
+    # Neighbours that face each other exchange contents. On a ring there is only the one axis.
+    new_s = s
+    for axis in range(ndim):
+        on_this_axis = chooses_axis(states, axis, ndim)
+        faces_forward = on_this_axis & (X == 1)
+        faces_back = on_this_axis & (X == 0)
+        new_s = np.where(faces_forward & ahead(faces_back, axis), ahead(s, axis), new_s)
+        new_s = np.where(faces_back & behind(faces_forward, axis), behind(s, axis), new_s)
+
+    # X follows the driver along x, Y along y, and Z along z.
+    new_low_bits = np.zeros_like(states)
+    for axis in range(ndim):
+        bit = (states >> axis) & 1
+        new_bit = elementary(driver, behind(bit, axis), bit, ahead(bit, axis))
+        new_low_bits |= new_bit << axis
+
+    return ((new_s << ndim) | new_low_bits).astype(np.uint8)
+
+
+def ahead(values: NDArray[Any], axis: int) -> NDArray[Any]:
+    """For each site, the value at the next site along `axis`. On a ring that is the right neighbour."""
+    direction = DIRECTIONS[axis]
+    return np.roll(values, -direction.forward, direction.array_axis)
+
+
+def behind(values: NDArray[Any], axis: int) -> NDArray[Any]:
+    """For each site, the value at the site before it along `axis`. On a ring that is the left neighbour."""
+    direction = DIRECTIONS[axis]
+    return np.roll(values, direction.forward, direction.array_axis)
+
+
+def chooses_axis(y: NDArray[Any], axis: int, ndim: int) -> NDArray[np.bool_]:
+    """Whether each site faces along `axis`.
+
+    Y and Z decide. If both are 1, the site chooses x. If only Y is 0 it chooses y, and if only Z is 0 it
+    chooses z. If both are 0 it rests. A bit that the lattice does not have counts as 1.
+    """
+    chosen = np.ones(y.shape, bool)
+    for bit in range(1, ndim):
+        wanted = 0 if bit == axis else 1
+        chosen &= ((y >> bit) & 1) == wanted
+    return chosen
 
 
 def elementary(number: int, left: NDArray[Any], centre: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
-    """The elementary rule with this Wolfram number, on every bit of unsigned integers."""
-    result = np.zeros_like(centre)
-    for n in range(8):
-        if number >> n & 1:
-            result |= (
-                (left if n & 4 else ~left) & (centre if n & 2 else ~centre) & (right if n & 1 else ~right)
-            )
-    return result
+    """The elementary rule with this Wolfram number, on arrays of 0 and 1.
+
+    The three bits spell a case from 0 to 7, and that binary digit of `number` is the result.
+    """
+    case = 4 * left + 2 * centre + right
+    return (np.uint8(number) >> case) & 1
 
 
-def step(y: NDArray[np.uint8], ndim: int, driver: int = 30) -> NDArray[np.uint8]:
-    """One step on the last `ndim` axes of the states `y`."""
-    s, x = y >> ndim, y & 1
-    selector = y & (2**ndim - 2)  # Y and Z: all 1 chooses x, and a lone 0 chooses its own axis.
-    new_s, low_bits = s, np.zeros_like(y)
-    for axis, (along, forward) in enumerate(DIRECTIONS[:ndim]):
-        chosen = selector == (2**ndim - 2) & ~(1 << axis)
-        first = chosen & (x == 1) & np.roll(chosen & (x == 0), -forward, along)
-        second = np.roll(first, forward, along)
-        new_s = np.where(first, np.roll(s, -forward, along), new_s)
-        new_s = np.where(second, np.roll(s, forward, along), new_s)
-        low_bits |= elementary(driver, np.roll(y, forward, along), y, np.roll(y, -forward, along)) & 1 << axis
-    return (new_s << ndim | low_bits).astype(np.uint8)
+def facing(ndim: int) -> NDArray[np.int64]:
+    """For each state, the way to the neighbour that it faces: `[state, array axis]`. It is 0 if it rests."""
+    states = np.arange(2 ** (ndim + 1))
+    sign = np.where(states & 1, +1, -1)
+    ways = np.zeros((len(states), ndim), np.int64)
+    for axis, direction in enumerate(DIRECTIONS[:ndim]):
+        chosen = chooses_axis(states, axis, ndim)
+        ways[chosen, direction.array_axis] = direction.forward * sign[chosen]
+    return ways
 
 
 def moves(y: NDArray[np.uint8]) -> NDArray[np.int8]:
     """Where each site's content goes in one step, -1, 0 or +1, for 1D states along the last axis."""
-    x = (y & 1).astype(np.int8)
-    first = x * (1 - np.roll(x, -1, axis=-1))
-    return (first - np.roll(first, 1, axis=-1)).astype(np.int8)
+    X = y & 1
+    goes_right = (X == 1) & (ahead(X, 0) == 0)
+    goes_left = behind(goes_right, 0)
+    return goes_right.astype(np.int8) - goes_left.astype(np.int8)
 
 
 def rule_table(ndim: int = 1, *, driver: int = 30) -> NDArray[np.uint8]:
-    """The next state: `[left, centre, right]` in 1D and `[centre, top, right, bottom, left]` in 2D."""
+    """Give the next state of a site for every state of its neighbourhood. In 1D this is the paper's Table 1.
+
+    Parameters
+    ----------
+    ndim : {1, 2}, default 1
+        The dimension of the lattice.
+    driver : int, default 30
+        The number, from 0 to 255, of the elementary rule that the low bits X and Y follow.
+
+    Returns
+    -------
+    array of uint8
+        In 1D the shape is (4, 4, 4), and the index is ``[left, centre, right]``.
+        In 2D the shape is (8, 8, 8, 8, 8), and the index is ``[centre, top, right, bottom, left]``.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> table = dp.rule_table()
+    >>> print(table[3, 0, 0])
+    3
+    """
     ndim = _checks.as_whole_number("ndim", ndim, 1, 2, why="the 3D table would have 16^7 entries")
-    driver = _checks.as_rule_number(driver)
-    places: list[Any] = [(0,), (1,), (2,)] if ndim == 1 else [(1, 1), (0, 1), (1, 2), (2, 1), (1, 0)]
-    centre: Any = (1,) * ndim
-    entries = np.indices([2 ** (ndim + 1)] * len(places))
-    patches = np.zeros((*entries.shape[1:], *[3] * ndim), np.uint8)
-    for place, states in zip(places, entries, strict=True):
-        patches[..., *place] = states
-    return step(patches, ndim, driver)[..., *centre].copy()
+    # We set all the neighbourhoods side by side in one lattice, take a step, and read each centre.
+    if ndim == 1:
+        left, centre, right = np.indices((4, 4, 4))
+        patches = np.stack([left, centre, right], axis=-1)
+        later = step(patches.reshape(-1), driver=driver).reshape(patches.shape)
+        return later[..., 1].copy()
+
+    centre, top, right, bottom, left = np.indices((8,) * 5)
+    patches = np.zeros((*centre.shape, 3, 3), np.uint8)
+    patches[..., 0, 1] = top
+    patches[..., 1, 0] = left
+    patches[..., 1, 1] = centre
+    patches[..., 1, 2] = right
+    patches[..., 2, 1] = bottom
+    later = step(patches.reshape(-1, 3), driver=driver).reshape(patches.shape)
+    return later[..., 1, 1].copy()

@@ -1,11 +1,16 @@
 """The diffusion coefficient, from labelled walkers.
 
 The rule only ever exchanges the contents of sites, so every site's content is a walker. Put a label in
-place of s and the same kernel moves the labels.
+place of s, and the same kernel moves the labels.
 """
 
+from __future__ import annotations
+
 import math
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +19,48 @@ from . import _checks, _jobs, _kernels
 from ._memory import check_memory
 from ._rule import DIRECTIONS
 
-# Primes on whose rings the linear drivers (90, 150, ...) have long cycles.
-_SIZES = {1: 10_007, 2: 131, 3: 37}
-_RUNS = {1: 128, 2: 64, 3: 32}
+# For each dimension. The sizes are primes on whose rings the linear drivers (90, 150, ...) have long cycles.
+_DEFAULT_SIZE = {1: 10_007, 2: 131, 3: 37}
+_DEFAULT_RUNS = {1: 128, 2: 64, 3: 32}
+
+
+def _value_first(operation: Callable[[Any, Any], Any]) -> Callable[[Estimate, Any], Any]:
+    """The method behind an expression such as `estimate * 2`."""
+    return lambda estimate, other: operation(estimate.value, other)
+
+
+def _value_second(operation: Callable[[Any, Any], Any]) -> Callable[[Estimate, Any], Any]:
+    """The method behind an expression such as `2 * estimate`."""
+    return lambda estimate, other: operation(other, estimate.value)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
-    """D in sites² per step: `value` is the mean of the diagonal of `tensor` (x, y, z)."""
+    """A measured diffusion coefficient D with its error, as `diffusion_coefficient` returns it.
+
+    An estimate also serves as a number, which is its `value`. Arithmetic on it gives a plain float.
+
+    Attributes
+    ----------
+    value : float
+        D, in sites² per step. It is the mean of the diagonal of `tensor`.
+    stderr : float
+        The standard error of `value`.
+    tensor : array of float, shape (ndim, ndim)
+        The mean of Δa·Δb / (2·steps), where Δa and Δb are a walker's displacements along two of the axes
+        x, y and z. x points right, and y points up.
+    tensor_stderr : array of float, shape (ndim, ndim)
+        The standard error of each entry of `tensor`.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> D = dp.diffusion_coefficient()
+    >>> D
+    D = 0.3231 ± 0.0004
+    >>> print(f"{D:.3f} is {D / 0.25 - 1:.0%} above 1/4")
+    0.323 is 29% above 1/4
+    """
 
     value: float
     stderr: float
@@ -29,8 +68,47 @@ class Estimate:
     tensor_stderr: NDArray[np.float64]
 
     def __repr__(self) -> str:
-        digits = max(4, -math.floor(math.log10(self.stderr or 1)))
+        digits = 4
+        if self.stderr:  # Show enough digits for the error to have one.
+            digits = max(digits, -math.floor(math.log10(self.stderr)))
         return f"D = {self.value:.{digits}f} ± {self.stderr:.{digits}f}"
+
+    # What follows lets an estimate serve as a number.
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __format__(self, specification: str) -> str:
+        return format(self.value, specification) if specification else str(self)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    def __neg__(self) -> float:
+        return -self.value
+
+    def __abs__(self) -> float:
+        return abs(self.value)
+
+    def __array_ufunc__(self, function: Any, method: str, *arguments: Any, **options: Any) -> Any:
+        """NumPy calls this for `np.sqrt(estimate)`, `array * estimate` and the like."""
+        numbers = [float(each) if isinstance(each, Estimate) else each for each in arguments]
+        return getattr(function, method)(*numbers, **options)
+
+    __add__ = _value_first(operator.add)
+    __sub__ = _value_first(operator.sub)
+    __mul__ = _value_first(operator.mul)
+    __truediv__ = _value_first(operator.truediv)
+    __pow__ = _value_first(operator.pow)
+    __lt__ = _value_first(operator.lt)
+    __le__ = _value_first(operator.le)
+    __gt__ = _value_first(operator.gt)
+    __ge__ = _value_first(operator.ge)
+    __radd__ = _value_second(operator.add)
+    __rsub__ = _value_second(operator.sub)
+    __rmul__ = _value_second(operator.mul)
+    __rtruediv__ = _value_second(operator.truediv)
+    __rpow__ = _value_second(operator.pow)
 
 
 def diffusion_coefficient(
@@ -43,28 +121,68 @@ def diffusion_coefficient(
     runs: int | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """Measure D as the walkers' mean square displacement after `steps`, divided by 2·steps.
+    """Measure the diffusion coefficient D of the paper's equation (9), in sites² per step.
 
-    Each of `runs` independent lattices has `size` sites a side and a walker on every site. Walkers on one
-    lattice are correlated, so the standard error comes from the scatter between lattices.
+    The content of every site is a walker. D is the walkers' mean square displacement along one axis,
+    divided by 2·steps. Walkers on one lattice are not independent, so the standard error comes from the
+    scatter between several lattices.
+
+    Parameters
+    ----------
+    ndim : {1, 2, 3}, default 1
+        The dimension of the lattice. Ideal coins give D = 1/4, 1/16 and 1/64.
+    steps : int, default 1000
+        How many steps the walkers take.
+    driver : int or "random", default 30
+        What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
+        coins, which are tossed afresh at every step.
+    seed : int, default 0
+        Chooses the random low bits at the start, from 0 to 2**64 - 1.
+    size : int, optional
+        The number of sites along each axis. The default is 10,007 in 1D, 131 in 2D, and 37 in 3D.
+    runs : int, optional
+        The number of lattices, at least 2. The default is 128 in 1D, 64 in 2D, and 32 in 3D.
+    progress : bool, optional
+        Whether to show a progress bar. By default it appears after two seconds of work.
+
+    Returns
+    -------
+    Estimate
+        D as `value`, with its standard error `stderr`. It can be used as a number.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> print(f"{dp.diffusion_coefficient():.2f}")
+    0.32
+    >>> print(f"{dp.diffusion_coefficient(driver=90):.2f}")
+    0.25
     """
-    ndim, steps = _checks.as_whole_number("ndim", ndim, 1, 3), _checks.as_whole_number("steps", steps, 1)
-    driver, key = _checks.as_driver(driver), np.uint64(_checks.as_seed(seed))
-    runs = _RUNS[ndim] if runs is None else _checks.as_whole_number("runs", runs, 2)
-    side = _SIZES[ndim] if size is None else _checks.as_whole_number("size", size, 3, int(2 ** (31 / ndim)))
+    ndim = _checks.as_whole_number("ndim", ndim, 1, 3)
+    steps = _checks.as_whole_number("steps", steps, 1)
+    driver = _checks.as_driver(driver)
+    seed = _checks.as_seed(seed)
+    runs = _checks.as_whole_number("runs", _DEFAULT_RUNS[ndim] if runs is None else runs, 2)
+    largest_size = int(2 ** (31 / ndim))  # A walker's label must fit in 32 bits.
+    size = _checks.as_whole_number("size", _DEFAULT_SIZE[ndim] if size is None else size, 3, largest_size)
+    walkers = size**ndim
 
-    work = _kernels.follow_walkers((side,) * ndim, steps, driver, key, runs)
-    what = f"{runs:,} runs of {side**ndim:,} walkers"
-    check_memory(work.lattice_bytes + 24 * runs * ndim**2, what, "use a smaller `size` or fewer `runs`")
+    work = _kernels.follow_walkers(size, ndim, steps, driver, seed, runs)
+    check_memory(
+        work.lattice_bytes + 24 * runs * ndim**2,  # The tensors, and two copies that their statistics need.
+        f"{runs:,} runs of {walkers:,} walkers",
+        "use a smaller `size` or fewer `runs`",
+    )
     tensors = np.zeros((runs, ndim, ndim))
 
     def collect(part: _kernels.Part) -> None:
-        for moved in part.values:
-            xyz = np.array([forward * moved[:, axis] for axis, forward in DIRECTIONS[:ndim]], float)
-            tensors[part.run] = np.einsum("ai,bi->ab", xyz, xyz) / (2 * steps * side**ndim)
+        for moved in part.values:  # [walker, array axis]. Only a run's last part has any.
+            along_xyz = np.array([way.forward * moved[:, way.array_axis] for way in DIRECTIONS[:ndim]], float)
+            sums_of_products = np.einsum("aw,bw->ab", along_xyz, along_xyz)  # Summed over the walkers, w.
+            tensors[part.run] = sums_of_products / (2 * steps * walkers)
 
     _jobs.run_shared(work, collect, progress)
-    values = np.trace(tensors, axis1=1, axis2=2) / ndim
+    values = np.trace(tensors, axis1=1, axis2=2) / ndim  # D from each run.
     return Estimate(
         value=float(values.mean()),
         stderr=float(values.std(ddof=1) / math.sqrt(runs)),

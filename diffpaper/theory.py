@@ -1,6 +1,8 @@
 """What the automaton is compared with: the heat equation's solutions, the mean field, and exact walks."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,16 +11,227 @@ from scipy.special import erf, erfc
 
 from . import _checks, _rule
 from ._memory import check_memory
-from ._pins import as_pins
+from ._pins import Sites, as_pins
 
 __all__ = ["bar", "block", "displacement", "mean_field"]
 
 
-def _place_and_spread(x: ArrayLike, t: ArrayLike, D: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
-    """x and the product Dt, checked and broadcast."""
-    x, t, D = (
-        _checks.as_real_array(name, value).astype(float) for name, value in {"x": x, "t": t, "D": D}.items()
+def bar(x: ArrayLike, t: ArrayLike, D: ArrayLike | SupportsFloat) -> NDArray[np.float64]:
+    """Give the density in a bar between a source and a sink: equation (10) of the paper.
+
+    The bar reaches from x = 0 to x = 1, and is empty at t = 0. The end x = 0 is kept full, and the end
+    x = 1 is kept empty. For a bar of L sites, site i is at x = i / (L - 1), and step k is at
+    t = k / (L - 1)².
+
+    Parameters
+    ----------
+    x : float or array
+        The place, from 0 to 1.
+    t : float or array
+        The time, 0 or more.
+    D : float, array or Estimate
+        The diffusion coefficient. The paper's is 1/4.
+
+    Returns
+    -------
+    float or array of float
+        The density. Its shape is that of `x`, `t` and `D` broadcast together.
+
+    Examples
+    --------
+    After a long time the density is the straight line 1 - x.
+
+    >>> import diffpaper as dp
+    >>> dp.theory.bar([0, 0.25, 0.5, 1], t=100, D=1 / 4)
+    array([1.  , 0.75, 0.5 , 0.  ])
+    """
+    x, Dt = _place_and_spread(x, t, D)
+    _checks.require_all("x", x, (x >= 0) & (x <= 1), "from 0 to 1")
+
+    # The paper's sine series converges fast at late times.
+    series = sum(np.exp(-((n * np.pi) ** 2) * Dt) * np.sin(n * np.pi * x) / n for n in range(1, 13))
+    late = 1 - x - 2 / np.pi * series
+    # At early times the same function converges fast as a sum over the source's mirror images in the ends.
+    early = sum(erfc(_scaled(2 * n + x, Dt)) - erfc(_scaled(2 * n + 2 - x, Dt)) for n in range(2))
+    # On either side of Dt = 0.05, the first term that we leave out is below 1e-30.
+    return np.where(Dt < 0.05, early, late).clip(0, 1)
+
+
+def block(x: ArrayLike, t: ArrayLike, D: ArrayLike | SupportsFloat) -> NDArray[np.float64]:
+    """Give the density of a block that spreads on an endless line: equation (11) of the paper.
+
+    At t = 0 the density is 1 for -1 < x < 1, and 0 outside. The two edges get 1/2. For a block of 2w sites
+    around the site c, site i is at x = (i - c) / w, and step k is at t = k / w².
+
+    Parameters
+    ----------
+    x : float or array
+        The place.
+    t : float or array
+        The time, 0 or more.
+    D : float, array or Estimate
+        The diffusion coefficient. The paper's is 1/4.
+
+    Returns
+    -------
+    float or array of float
+        The density. Its shape is that of `x`, `t` and `D` broadcast together.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> dp.theory.block([0, 1, 2], t=1, D=1 / 4).round(3)
+    array([0.843, 0.498, 0.079])
+    """
+    x, Dt = _place_and_spread(x, t, D)
+    return (erf(_scaled(x + 1, Dt)) - erf(_scaled(x - 1, Dt))) / 2
+
+
+def mean_field(
+    density: ArrayLike,
+    times: ArrayLike,
+    *,
+    D: SupportsFloat | None = None,
+    sources: Sites = None,
+    sinks: Sites = None,
+) -> NDArray[np.float64]:
+    """Give the density that diffusion on the lattice predicts, from any start: equation (6) of the paper.
+
+    At every step, each site passes the fraction D of its density to each of its neighbours. With the default
+    D, this is exactly the mean of endlessly many runs whose low bits are ideal coins.
+
+    Parameters
+    ----------
+    density : array of values from 0 to 1, with 1, 2 or 3 axes
+        The density at time 0, on a ring or a torus.
+    times : list of int
+        The times k to return, in any order.
+    D : float or Estimate, optional
+        The diffusion coefficient, in sites² per step. The default is the paper's: 1/4 in 1D, 1/16 in 2D,
+        and 1/64 in 3D. It may be at most 1/2 in 1D, 1/4 in 2D and 1/6 in 3D, since a site cannot pass on
+        more than it has.
+    sources, sinks : list of sites, mask or NumPy index, optional
+        Sites whose density is held at 1 (sources) or at 0 (sinks), as for `evolve`.
+
+    Returns
+    -------
+    array of float, shape (len(times), *lattice)
+        The density at each time.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> dp.theory.mean_field([0, 0, 1, 0, 0], times=[1])
+    array([[0.  , 0.25, 0.5 , 0.25, 0.  ]])
+    >>> dp.theory.mean_field([0, 0, 1, 0, 0], times=[1], D=0.3)
+    array([[0. , 0.3, 0.4, 0.3, 0. ]])
+    """
+    rho = _checks.as_density("density", density).astype(float)
+    times = _checks.as_times(times)
+    coefficient = 4.0**-rho.ndim if D is None else _stable_coefficient(D, rho.ndim)
+    pins = as_pins(rho.shape, sources, sinks)
+    check_memory(
+        len(times) * rho.nbytes,
+        f"a mean field of {len(times):,} times of {rho.size:,} sites",
+        "ask for fewer `times`",
     )
+
+    rho = pins.hold(rho)
+    pinned = np.nonzero(pins.sources | pins.sinks)
+    held = rho[pinned]
+    result = np.empty((len(times), *rho.shape))
+    time = 0
+    for frame in np.argsort(times):
+        while time < times[frame]:
+            # On a ring, `laplace` is rho[i + 1] - 2 rho[i] + rho[i - 1]. It sums that over the axes.
+            rho += coefficient * laplace(rho, mode="wrap")
+            rho[pinned] = held
+            time += 1
+        result[frame] = rho
+    return result
+
+
+def displacement(steps: int, *, driver: int = 30) -> NDArray[np.float64]:
+    """Give the exact chances of where a walker on an endless line ends, by trying every start.
+
+    The walker moves by the paper's equation (1), and the initial bits X are independent fair coins.
+
+    Parameters
+    ----------
+    steps : int
+        The number of steps, from 0 to 10.
+    driver : int, default 30
+        The number, from 0 to 255, of the elementary rule that X follows.
+
+    Returns
+    -------
+    array of float, shape (2·steps + 1,)
+        The chances of the displacements -steps, ..., 0, ..., steps.
+
+    Notes
+    -----
+    Whichever way the walker goes, all that it reads in k steps comes from 2k neighbouring initial bits
+    (notebook 5 shows why). So in k steps it cannot tell an endless line from a ring of 2k sites, and it is
+    enough to try the 4^k starts of that ring.
+
+    Examples
+    --------
+    Out of 64 cases, ideal coins would give 1, 6, 15, 20, 15, 6, 1.
+
+    >>> import diffpaper as dp
+    >>> 64 * dp.theory.displacement(3)
+    array([ 1.,  6., 18., 15., 16.,  7.,  1.])
+    """
+    steps = _checks.as_whole_number("steps", steps, 0, 10, why="each step quadruples the cases to enumerate")
+    driver = _checks.as_rule_number(driver)
+    if steps == 0:
+        return np.array([1.0])
+
+    # X[site, case] holds every possible ring. In each of them, the walker starts at site 0.
+    sites = 2 * steps
+    X = np.indices((2,) * sites, np.uint8).reshape(sites, -1)
+    cases = np.arange(2**sites)
+    position = np.zeros(len(cases), np.int8)
+
+    for _ in range(steps):
+        own_X = X[position % sites, cases]
+        facing = np.where(own_X == 1, np.int8(+1), np.int8(-1))
+        neighbours_X = X[(position + facing) % sites, cases]
+        face_each_other = neighbours_X != own_X
+        position = np.where(face_each_other, position + facing, position)
+        X = _rule.elementary(driver, np.roll(X, 1, axis=0), X, np.roll(X, -1, axis=0))
+
+    return np.bincount(position + steps, minlength=2 * steps + 1) / len(cases)
+
+
+def _as_floats(name: str, value: Any) -> NDArray[np.float64]:
+    """An array of floats. NumPy would keep an `Estimate`, or a list of them, as objects."""
+    if isinstance(value, list | tuple):
+        value = [_plain_number(item) for item in value]
+    return _checks.as_real_array(name, _plain_number(value)).astype(float)
+
+
+def _plain_number(value: Any) -> Any:
+    """A float in place of an object that stands for one, such as an `Estimate` or a `Fraction`."""
+    is_object = np.ndim(value) == 0 and np.asarray(value).dtype == object
+    return float(value) if is_object and hasattr(value, "__float__") else value
+
+
+def _stable_coefficient(D: Any, ndim: int) -> float:
+    value = _as_floats("D", D)
+    if value.ndim:
+        raise ValueError(f"D must be one number, got an array of shape {value.shape}")
+    neighbours = 2 * ndim
+    allowed = f"above 0 and at most 1/{neighbours} in {ndim}D (with a larger D the iteration is unstable)"
+    _checks.require_all("D", value, (value > 0) & (value <= 1 / neighbours), allowed)
+    return float(value)
+
+
+def _place_and_spread(x: Any, t: Any, D: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+    """x and the product Dt, checked and broadcast."""
+    x = _checks.as_real_array("x", x).astype(float)
+    t = _checks.as_real_array("t", t).astype(float)
+    D = _as_floats("D", D)
     _checks.require_all("x", x, np.isfinite(x), "finite")
     _checks.require_all("t", t, t >= 0, "at least 0")
     _checks.require_all("D", D, np.isfinite(D) & (D > 0), "positive and finite")
@@ -30,66 +243,6 @@ def _place_and_spread(x: ArrayLike, t: ArrayLike, D: ArrayLike) -> tuple[NDArray
 
 
 def _scaled(distance: NDArray[Any], Dt: NDArray[Any]) -> NDArray[Any]:
-    """distance / 2√(Dt), and its limit where Dt is 0."""
+    """distance / 2√(Dt), and its limit where Dt is 0. `abs` turns a time of -0.0 into 0.0."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.where(distance == 0, 0, distance / (2 * np.sqrt(np.abs(Dt))))
-
-
-def bar(x: ArrayLike, t: ArrayLike, D: ArrayLike) -> NDArray[np.float64]:
-    """Equation (10): the density in a bar 0 ≤ x ≤ 1, empty at first, with x = 0 kept full and x = 1 empty."""
-    x, Dt = _place_and_spread(x, t, D)
-    _checks.require_all("x", x, (x >= 0) & (x <= 1), "from 0 to 1")
-    # The paper's sine series converges slowly at small Dt, where the same function's sum over mirror images
-    # converges fast. On either side of Dt = 0.05, the first term left out is below 1e-30.
-    sines = sum(np.exp(-((n * np.pi) ** 2) * Dt) * np.sin(n * np.pi * x) / n for n in range(1, 13))
-    images = sum(erfc(_scaled(2 * n + x, Dt)) - erfc(_scaled(2 * n + 2 - x, Dt)) for n in range(2))
-    return np.where(Dt < 0.05, images, 1 - x - 2 / np.pi * sines).clip(0, 1)
-
-
-def block(x: ArrayLike, t: ArrayLike, D: ArrayLike) -> NDArray[np.float64]:
-    """Equation (11): the density on a line that starts full for |x| < 1. At t = 0 the two edges get 1/2."""
-    x, Dt = _place_and_spread(x, t, D)
-    return (erf(_scaled(x + 1, Dt)) - erf(_scaled(x - 1, Dt))) / 2
-
-
-def mean_field(
-    density: ArrayLike, times: ArrayLike, *, sources: Any = None, sinks: Any = None
-) -> NDArray[np.float64]:
-    """Equation (6) iterated, `[time, *site]`: the exact mean density under ideal coins, with D = 4^-d."""
-    rho, times = _checks.as_lattice("density", density).astype(float), _checks.as_times(times)
-    _checks.require_all("density", rho, (rho >= 0) & (rho <= 1), "from 0 to 1")
-    pins = as_pins(rho.shape, sources, sinks)
-    what = f"a mean field of {len(times):,} times of {rho.size:,} sites"
-    check_memory(len(times) * rho.nbytes, what, "ask for fewer `times`")
-    pinned = np.nonzero(pins >= 0)
-    held = rho[pinned] = pins[pinned]
-    result, time = np.empty((len(times), *rho.shape)), 0
-    for frame in np.argsort(times):
-        for _ in range(time, times[frame]):
-            rho += laplace(rho, mode="wrap") / 4**rho.ndim
-            rho[pinned] = held
-        result[frame], time = rho, times[frame]
-    return result
-
-
-def displacement(steps: int, *, driver: int = 30) -> NDArray[np.float64]:
-    """The exact chance that a walker on an endless line ends at -steps, ..., steps, over all initial X.
-
-    At time k a walker's move depends on the 2k + 3 initial bits centred on it. Whichever way it goes, the
-    next such window contains this one, so each step adds just two new bits: 2^(2·steps + 1) cases in all.
-    """
-    steps = _checks.as_whole_number("steps", steps, 0, 10, why="each step quadruples the cases to enumerate")
-    driver = _checks.as_rule_number(driver)
-    window: NDArray[Any]
-    window, position = np.arange(2, dtype=np.uint32), np.zeros(2, np.int8)  # The lowest bit is the rightmost.
-    move = np.zeros(2, np.int8)
-    for k in range(steps):
-        new = np.arange(4, dtype=np.uint32)[:, None]
-        on_right = (1 + move).astype(np.uint32)  # How many of the two new bits go on the right.
-        window = (new >> on_right << 2 * k + 1 | window) << on_right | new & (1 << on_right) - 1
-        x = window = window.ravel()
-        for _ in range(k):
-            x = _rule.elementary(driver, x >> 2, x >> 1, x)
-        move = (x & 0b011 == 0b010).astype(np.int8) - (x & 0b110 == 0b100)
-        position = np.tile(position, 4) + move
-    return np.bincount(position + steps, minlength=2 * steps + 1) / len(position)

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import settings
 from scipy.stats import binom
 
-from diffpaper._rule import step
+import diffpaper as dp
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
@@ -40,12 +40,23 @@ def random_states(shape, seed=0):
 
 def plain_orbit(y, steps, driver=30, sources=False, sinks=False):
     """The orbit by the plain NumPy rule; sources and sinks are masks."""
-    particle, orbit = np.uint8(2**y.ndim), []
+    particle = np.uint8(2**y.ndim)
+    orbit = []
     for _ in range(steps + 1):
         y = np.where(sources, y | particle, np.where(sinks, y & ~particle, y))
         orbit.append(y)
-        y = step(y, y.ndim, driver)
+        y = dp.step(y, driver=driver)
     return np.array(orbit)
+
+
+def splitmix64(state, *indices):
+    """The output with the first index is the state for the second, and so on."""
+    for index in indices:
+        z = (state + (index + 1) * 0x9E3779B97F4A7C15) % 2**64
+        z = ((z ^ (z >> 30)) * 0xBF58476D1CE4E5B9) % 2**64
+        z = ((z ^ (z >> 27)) * 0x94D049BB133111EB) % 2**64
+        state = z ^ (z >> 31)
+    return state
 
 
 def assert_binomial(result, density):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import diffpaper as dp
-from diffpaper._kernels import work
+from diffpaper._kernels import counts, work
 from tests.support import assert_binomial, plain_orbit, random_states
 
 
@@ -48,10 +48,13 @@ def bar(**options):
 
 
 @pytest.mark.parametrize("driver", [30, "random"])
-@pytest.mark.parametrize(("name", "value"), [("BUDGET", 200_000), ("COUNTS", 1), ("CACHE", 0)])
-def test_cutting_the_work_changes_nothing(monkeypatch, name, value, driver):
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [(work, "BUDGET", 200_000), (counts, "MOST_COUNTS", 1), (counts, "LARGEST_TILE", 0)],
+)
+def test_cutting_the_work_changes_nothing(monkeypatch, module, name, value, driver):
     whole = bar(driver=driver)
-    monkeypatch.setattr(work, name, value)
+    monkeypatch.setattr(module, name, value)
     assert (bar(driver=driver) == whole).all()
 
 
@@ -81,6 +84,7 @@ def test_process_pool(short_jobs):
         assert (bar(executor=pool) == short_jobs).all()
 
 
+@pytest.mark.slow
 def test_dask(short_jobs):
     from distributed import Client
 

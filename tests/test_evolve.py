@@ -1,3 +1,6 @@
+import dataclasses
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +8,7 @@ from hypothesis import strategies as st
 
 import diffpaper as dp
 from diffpaper._kernels import work
-from tests.support import plain_orbit, random_states, seeded
+from tests.support import plain_orbit, random_states, seeded, splitmix64
 
 SHAPES = [(3,), (8,), (9,), (63,), (65,), (513,), (3, 3), (63, 5), (4, 65), (17, 130), (3, 3, 3), (9, 4, 66)]
 
@@ -67,18 +70,13 @@ def test_ideal_coins_follow_equation_1():
 
 
 def test_low_bits_are_the_documented_splitmix64():
-    def output(state, n):
-        z = (state + (n + 1) * 0x9E3779B97F4A7C15) % 2**64
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
-        return z ^ z >> 31
-
-    assert output(1234567, 0) == 6457827717110365317  # The generator's usual test value.
-    seed, run = 2**64 - 1, 200
+    assert splitmix64(1234567, 0) == 6457827717110365317  # The generator's usual test value.
+    seed = 2**64 - 1
+    run = 200
     y = dp.initial_state(np.ones((3, 5)), seed=seed, run=run).ravel()
     for axis in range(2):
-        stream = output(output(output(output(seed, 0), run // 64), 0), axis)
-        assert (y >> axis & 1).tolist() == [output(stream, site) >> run % 64 & 1 for site in range(15)]
+        words = [splitmix64(seed, 0, run // 64, 0, axis, site) for site in range(15)]
+        assert ((y >> axis) & 1).tolist() == [(word >> (run % 64)) & 1 for word in words]
     assert (y >> 2 == 1).all()
 
 
@@ -131,3 +129,53 @@ def test_settings_can_change_on_the_way():
     first = dp.evolve(random_states((30,)), 7, driver=90, sources=0)
     rest = dp.evolve(first, 9, driver=30, sources=[])
     assert np.array_equal(rest.states, plain_orbit(first.states[-1], 9))
+
+
+def test_settings_are_ordinary_fields():
+    orbit = dp.evolve(random_states((30,)), 7, driver=90, sources=0, seed=4, run=5)
+    assert (orbit.driver, orbit.seed, orbit.run, orbit.sinks) == (90, 4, 5, None)
+    assert np.flatnonzero(orbit.sources).tolist() == [0]
+    for copy in (dataclasses.replace(orbit), pickle.loads(pickle.dumps(orbit))):
+        np.testing.assert_equal(vars(copy), vars(orbit))
+    changed = dp.evolve(dataclasses.replace(orbit, driver=45), 9)
+    assert np.array_equal(changed.states, plain_orbit(orbit.states[-1], 9, 45, orbit.sources))
+
+
+@pytest.mark.parametrize("times", [[0, 5, 50], [50, 0, 7, 7], [13], 13])
+def test_listed_times(times):
+    y = random_states((9, 12))
+    orbit = dp.evolve(y, times=times)
+    assert np.array_equal(orbit.times, np.atleast_1d(times))
+    assert np.array_equal(orbit.states, plain_orbit(y, 50)[orbit.times])
+
+
+def test_listed_times_count_from_0_when_an_orbit_goes_on():
+    whole = dp.evolve(random_states((30,)), 40, driver="random")
+    rest = dp.evolve(whole.at([0, 13]), times=[13, 20, 40])
+    assert np.array_equal(rest.states, whole.states[[13, 20, 40]])
+    with pytest.raises(ValueError, match="times must be at least 13.*got 5"):
+        dp.evolve(whole.at(13), times=[5, 20])
+
+
+@pytest.mark.parametrize("shape", [(7,), (9, 11), (9, 11, 13)])
+@pytest.mark.parametrize("driver", [30, "random"])
+@pytest.mark.filterwarnings("ignore:the low bit X")
+def test_a_path_is_where_a_lone_particle_goes(shape, driver):
+    """The low bits never look at s, so a walker in a crowd goes where a lone particle would."""
+    crowd = dp.evolve(dp.initial_state(np.full(shape, 0.5)), 200, driver=driver)
+    for site in [(0,) * len(shape), (-1,) * len(shape), (2, 1, 0)[: len(shape)]]:
+        lone = np.zeros(shape)
+        lone[site] = 1
+        places = np.argwhere(dp.evolve(dp.initial_state(lone), 200, driver=driver).particles)[:, 1:]
+        path = crowd.path(site)
+        assert path.shape == ((201,) if len(shape) == 1 else (201, len(shape)))
+        path = path.reshape(places.shape)
+        assert np.array_equal(path % shape, places)
+        assert np.abs(np.diff(path, axis=0)).sum(axis=1).max() == 1  # It never jumps at an edge.
+
+
+def test_a_path_is_not_wrapped():
+    """Under rule 240, X shifts right, and carries the walker with it."""
+    orbit = dp.evolve([3, 0, 0, 0], 9, driver=240)
+    assert orbit.path(0).tolist() == list(range(10))
+    assert dp.evolve(orbit, 2).path(1).tolist() == [1, 2, 3]

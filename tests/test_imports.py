@@ -7,7 +7,7 @@ from pathlib import Path
 import diffpaper as dp
 
 LAYERS = [
-    "_checks _memory _kernels",
+    "_checks _memory _progress _kernels",
     "_rule _jobs _pins",
     "_evolve _ensemble _walkers _gap theory",
     "plot _pictures",

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import diffpaper as dp
-from diffpaper import _jobs
+from diffpaper import _progress
 from diffpaper._jobs import cpu_count
 from tests.support import python
 
@@ -48,7 +48,7 @@ def test_progress_shows_only_on_long_work(monkeypatch, capsys):
     monkeypatch.delenv("TQDM_DISABLE")
     shown = []
     for patience, progress in [(1e9, None), (1e9, True), (-1, None), (-1, False)]:
-        monkeypatch.setattr(_jobs, "PATIENCE", patience)
+        monkeypatch.setattr(_progress, "PATIENCE", patience)
         dp.ensemble(np.ones(10), [10], progress=progress)
         shown.append("100%" in capsys.readouterr().err)
     assert shown == [False, True, True, False]

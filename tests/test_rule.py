@@ -5,7 +5,6 @@ import pytest
 
 import diffpaper as dp
 from diffpaper._files import DATA
-from diffpaper._rule import step
 from tests.support import random_states
 
 
@@ -63,7 +62,7 @@ def test_3d_site_by_site():
         axis = {0b110: 0, 0b100: 1, 0b010: 2}.get(at(site) & 0b110)
         return np.zeros(3, int) if axis is None else forward[axis] * (1 if at(site) & 1 else -1)
 
-    new = step(y, 3)
+    new = dp.step(y)
     for site in map(np.array, np.ndindex(y.shape)):
         faced = site + facing(site)
         s = at(faced if (facing(faced) == -facing(site)).all() else site) // 8

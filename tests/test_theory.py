@@ -86,3 +86,12 @@ def test_on_a_ring_equation_6_is_exact_for_half_its_length(driver, length):
         )
         exact.append(np.array_equal((y >> 1).mean(axis=0), rho))
     assert exact == [True] * (length // 2) + [False]
+
+
+@pytest.mark.parametrize(("shape", "D"), [((20,), 0.323), ((20,), 0.5), ((3, 20), 0.25), ((3, 3, 20), 0.1)])
+def test_mean_field_damps_a_cosine_at_the_rate_that_D_gives(shape, D):
+    q = 2 * np.pi / 20
+    wave = np.broadcast_to(np.cos(q * np.arange(20)), shape)
+    factor = 1 - 2 * D * (1 - np.cos(q))
+    found = dp.theory.mean_field(0.5 + 0.4 * wave, [7], D=D)[0]
+    assert found == pytest.approx(0.5 + 0.4 * factor**7 * wave, abs=1e-14)

@@ -58,3 +58,17 @@ def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, budget):
             moves.append(((np.diff(path, axis=0) + 1) % size - 1).sum(axis=0)[::-1] * [1, -1, 1][:ndim])
     expected = np.transpose(moves) @ np.array(moves) / len(moves) / (2 * steps)
     assert dp.diffusion_coefficient(ndim, steps=steps, size=size, runs=3).tensor == pytest.approx(expected)
+
+
+def test_an_estimate_serves_as_a_number():
+    D = dp.Estimate(0.3125, 0.001, np.array([[0.3125]]), np.array([[0.001]]))
+    assert (float(D), f"{D:.3f}", f"{D}", round(D, 1)) == (0.3125, "0.312", "D = 0.3125 ± 0.0010", 0.3)
+    assert (D + 1, 1 + D, D - 1, 1 - D, -D, abs(D)) == (1.3125, 1.3125, -0.6875, 0.6875, -0.3125, 0.3125)
+    assert (D * 2, 2 * D, D / 2, 1 / D, D**2, 2**D) == (0.625, 0.625, 0.15625, 3.2, 0.3125**2, 2**0.3125)
+    assert D - D == 0 and 0.25 < D <= 0.3125 and 1 > D >= 0.3125
+    assert np.sqrt(D) == 0.3125**0.5
+    assert (np.arange(2) * D).dtype == float and (D * np.arange(2)).tolist() == [0, 0.3125]
+    assert np.array([D, D])[0] is D
+    assert dp.theory.block(0.5, 1, D) == dp.theory.block(0.5, 1, 0.3125)
+    assert dp.theory.bar(0.5, 1, [D, 0.25]).tolist() == dp.theory.bar(0.5, 1, [0.3125, 0.25]).tolist()
+    assert dp.theory.mean_field([0, 1, 0], [1], D=D).tolist() == [[0.3125, 0.375, 0.3125]]

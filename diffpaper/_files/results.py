@@ -1,28 +1,48 @@
 """Orbits and ensembles as files, and back."""
 
+from __future__ import annotations
+
 import zipfile
 import zlib
-from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import GifImagePlugin
 
 from .. import _checks
 from .._ensemble import Ensemble
-from .._evolve import DEFAULTS, Orbit, made_with, settings_of
+from .._evolve import Orbit
 from .._memory import check_memory
 from .._pictures import Colours, picture
+from .._pins import as_pins
 from .reading import naming
 from .writing import StrPath, atomic
 
-_GIF_SIDE, _GIF_WAIT = 65_535, 655_350  # The format's most pixels, and milliseconds for one frame.
+# The names of the arrays in an .npz.
+_ENSEMBLE_ARRAYS = {"times", "runs", "counts"}
+_ORBIT_ARRAYS = {"times", "states"}
+_ORBIT_SETTINGS = {
+    "sources",
+    "sinks",
+    "driver",
+    "seed",
+    "run",
+}  # Each is there only if it is not the default.
+
+_GIF_SIZE = 400  # A small lattice is enlarged up to so many pixels.
+_GIF_LARGEST_SIDE = 65_535  # In pixels. The format has no more.
+# In milliseconds:
+_GIF_FRAME = 50
+_GIF_FIRST_PAUSE = 750  # So that the start can be seen.
+_GIF_LONGEST_FRAME = 655_350  # The format has no more.
 
 
 def _suffix(path: StrPath, *allowed: str) -> str:
-    if (suffix := Path(path).suffix.lower()) not in allowed:
+    suffix = Path(path).suffix.lower()
+    if suffix not in allowed:
         endings = f"{', '.join(allowed[:-1])} or {allowed[-1]}"
         raise ValueError(f"the output file must end in {endings}, got {Path(path).name!r}")
     return suffix
@@ -31,43 +51,103 @@ def _suffix(path: StrPath, *allowed: str) -> str:
 def orbit_suffix(path: StrPath, shape: tuple[int, ...]) -> str:
     """The extension of `path`, if an orbit on a lattice of this shape can be saved under it."""
     suffix = _suffix(path, ".gif", ".png", ".npz")
-    if suffix == ".gif" and max(shape) > _GIF_SIDE:
+    if suffix == ".gif" and max(shape) > _GIF_LARGEST_SIDE:
         raise ValueError(
-            f"a GIF is at most {_GIF_SIDE:,} pixels a side, got {max(shape):,}: use .png or .npz"
+            f"a GIF is at most {_GIF_LARGEST_SIDE:,} pixels a side, got {max(shape):,}: use .png or .npz"
         )
     return suffix
 
 
 def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -> None:
-    """Write an animated .gif, a .png of `plot.overview`, or an .npz for `load_result`."""
+    """Write an orbit to a file: an animation, a picture, or its numbers.
+
+    Missing folders are made. An older file of the same name is replaced only when the new one is complete.
+
+    Parameters
+    ----------
+    orbit : Orbit
+        What `evolve` returned.
+    path : str or Path
+        The file. Its ending chooses the kind: ``.gif`` for an animation, ``.png`` for the picture that
+        `plot.overview` draws, and ``.npz`` for the states and settings, which `load_result` reads back.
+    colours : {"particles", "states"}, default "particles"
+        For a picture: show only the particles, or give each state a colour of its own.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> orbit = dp.evolve(dp.initial_state(dp.ca_letters(size=50)), 100, every=10)
+    >>> dp.save_orbit(orbit, "letters.gif")
+    >>> dp.save_orbit(orbit, "letters.npz")
+    """
     _checks.require_orbit(orbit)
     suffix = orbit_suffix(path, orbit.states.shape[1:])
     with atomic(path) as file:
         if suffix == ".npz":
-            np.savez_compressed(file, times=orbit.times, states=orbit.states, **settings_of(orbit))
+            np.savez_compressed(file, times=orbit.times, states=orbit.states, **_unusual_settings(orbit))
         elif suffix == ".png":
-            from ..plot import overview
+            from ..plot import overview  # Imported late, since matplotlib is slow to load.
 
             overview(orbit, colours=colours).savefig(file, format="png", dpi=150)
         else:
             _write_gif(orbit, colours, file)
 
 
+def _unusual_settings(orbit: Orbit) -> dict[str, Any]:
+    """The orbit's settings that are not the defaults, checked and in their usual form."""
+    pins = as_pins(orbit.states.shape[1:], orbit.sources, orbit.sinks)
+    settings: dict[str, Any] = {}
+    if pins.sources.any():
+        settings["sources"] = pins.sources
+    if pins.sinks.any():
+        settings["sinks"] = pins.sinks
+    if orbit.driver != Orbit.driver:
+        settings["driver"] = _checks.as_driver(orbit.driver)
+    if orbit.seed != Orbit.seed:
+        settings["seed"] = _checks.as_seed(orbit.seed)
+    if orbit.run != Orbit.run:
+        settings["run"] = _checks.as_whole_number("run", orbit.run)
+    return settings
+
+
 def _write_gif(orbit: Orbit, colours: Colours, file: BinaryIO) -> None:
-    """A frame at a time, because `Image.save` would keep them all. Equal frames become one longer one."""
-    file.writelines(GifImagePlugin.getheader(picture(orbit.states[0], colours, 400), info={"loop": 0})[0])
-    linger = 750  # So that the start can be seen.
-    for _, equal in groupby(orbit.states, key=lambda y: picture(y, colours, 1).tobytes()):
-        frame = picture(next(equal), colours, 400)
-        wait, linger = linger + 50 * (1 + sum(1 for _ in equal)), 0  # noqa: B031
-        pieces = GifImagePlugin.getdata(frame, duration=min(wait, _GIF_WAIT))
+    """Write a frame at a time, because `Image.save` would keep them all in memory."""
+
+    def appearance(y: NDArray[np.uint8]) -> bytes:
+        return picture(y, colours, 1).tobytes()
+
+    header, _ = GifImagePlugin.getheader(picture(orbit.states[0], colours, _GIF_SIZE), info={"loop": 0})
+    file.writelines(header)
+    pause = _GIF_FIRST_PAUSE
+    for _, group in groupby(orbit.states, key=appearance):  # Frames that look alike become one longer frame.
+        alike = list(group)
+        duration = min(pause + _GIF_FRAME * len(alike), _GIF_LONGEST_FRAME)
+        pause = 0
+        pieces = GifImagePlugin.getdata(picture(alike[0], colours, _GIF_SIZE), duration=duration)
         file.writelines(pieces)
-        pieces.clear()  # A class holds this list until the garbage collector comes by.
-    file.write(b";")
+        pieces.clear()  # Pillow holds this list until the garbage collector comes by.
+    file.write(b";")  # The end of a GIF.
 
 
 def save_ensemble(result: Ensemble, path: StrPath) -> None:
-    """Write an .npz for `load_result` or, of a 1D lattice, a .csv with a row for each time and site."""
+    """Write an ensemble's counts to a file.
+
+    Missing folders are made. An older file of the same name is replaced only when the new one is complete.
+
+    Parameters
+    ----------
+    result : Ensemble
+        What `ensemble` returned.
+    path : str or Path
+        The file. Its ending chooses the kind: ``.npz``, which `load_result` reads back, or ``.csv``, a table
+        with the columns k, site, count, runs, density and stderr. A ``.csv`` can hold only a 1D lattice.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> result = dp.ensemble([0, 0, 1, 0, 0], times=[1, 2])
+    >>> dp.save_ensemble(result, "spread.csv")
+    """
     _checks.require_ensemble(result)
     suffix = _suffix(path, ".npz", ".csv")
     if suffix == ".csv" and result.counts.ndim != 2:
@@ -76,48 +156,93 @@ def save_ensemble(result: Ensemble, path: StrPath) -> None:
         if suffix == ".npz":
             np.savez_compressed(file, times=result.times, runs=result.runs, counts=result.counts)
         else:
-            file.writelines(line.encode() for line in _table(result))
+            _write_csv(result, file)
 
 
-def _table(result: Ensemble) -> Iterator[str]:
-    yield "k,site,count,runs,density,stderr\n"
-    for k, *columns in zip(result.times, result.counts, result.density, result.stderr, strict=True):
-        for site, (count, density, stderr) in enumerate(zip(*columns, strict=True)):
-            yield f"{k},{site},{count},{result.runs},{density},{stderr}\n"
+def _write_csv(result: Ensemble, file: BinaryIO) -> None:
+    density = result.density
+    stderr = result.stderr
+    file.write(b"k,site,count,runs,density,stderr\n")
+    for (frame, site), count in np.ndenumerate(result.counts):
+        row = [result.times[frame], site, count, result.runs, density[frame, site], stderr[frame, site]]
+        file.write(",".join(map(str, row)).encode() + b"\n")
 
 
 def load_result(path: StrPath) -> Orbit | Ensemble:
-    """The orbit or ensemble in an .npz that `save_orbit` or `save_ensemble` wrote. Nothing is unpickled."""
+    """Read an ``.npz`` file that `save_orbit` or `save_ensemble` wrote.
+
+    Only arrays of numbers and text are read, so a file from a stranger cannot run any code.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+
+    Returns
+    -------
+    Orbit or Ensemble
+        Whichever the file holds. An orbit has its settings, so `evolve` can go on from it.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> dp.save_orbit(dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10, driver=90), "run.npz")
+    >>> orbit = dp.load_result("run.npz")
+    >>> orbit, orbit.driver
+    (<Orbit: 6 sites, 11 frames up to k = 10>, 90)
+    """
     with naming(Path(path)):
-        saved = _arrays(Path(path))
-        times = _checks.as_times(saved.pop("times"))
-        name = "states" if "states" in saved else "counts"
-        frames = _checks.as_real_array(name, saved.pop(name))
-        if frames.shape[:1] != times.shape:
-            raise ValueError(f"it has {len(times)} times, but {name} of shape {frames.shape}")
-        ndim = _checks.as_lattice(name, frames[0]).ndim
-        saved = {key: array if array.ndim else array.item() for key, array in saved.items()}
-        top = 2 ** (ndim + 1) - 1 if name == "states" else _checks.as_whole_number("runs", saved["runs"], 1)
-        if frames.dtype.kind == "f" or frames.min() < 0 or frames.max() > top:
-            raise ValueError(f"its {name} must be integers from 0 to {top}")
-        if name == "counts":
-            return Ensemble(times, top, frames.astype(np.int64, copy=False))
-        return made_with(saved, times, frames.astype(np.uint8, copy=False))
+        arrays = _read_arrays(Path(path))
+        times = _checks.as_times(arrays["times"])
+        if "counts" in arrays:
+            runs = _checks.as_whole_number("runs", arrays["runs"], 1)
+            counts = _frames("counts", arrays["counts"], times)
+            _require_integers("counts", counts, runs)
+            return Ensemble(times, runs, counts.astype(np.int64, copy=False))
+
+        states = _frames("states", arrays["states"], times)
+        _require_integers("states", states, 2**states.ndim - 1)
+        settings: dict[str, Any] = {}
+        for name in _ORBIT_SETTINGS & set(arrays):
+            is_mask = arrays[name].ndim > 0
+            settings[name] = arrays[name] if is_mask else arrays[name].item()
+        return Orbit(times, states.astype(np.uint8, copy=False), **settings)
 
 
-def _arrays(path: Path) -> dict[str, Any]:
+def _frames(name: str, array: NDArray[Any], times: NDArray[np.int64]) -> NDArray[Any]:
+    """The array, if it has a lattice for each time."""
+    frames = _checks.as_real_array(name, array)
+    if frames.shape[:1] != times.shape:
+        raise ValueError(f"it has {len(times)} times, but {name} of shape {frames.shape}")
+    _checks.as_lattice(name, frames[0])
+    return frames
+
+
+def _require_integers(name: str, array: NDArray[Any], highest: int) -> None:
+    if array.dtype.kind == "f" or array.min() < 0 or array.max() > highest:
+        raise ValueError(f"its {name} must be integers from 0 to {highest}")
+
+
+def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
+    """The arrays of an .npz by name. Their names and sizes are checked before any is unpacked."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
             names = set(members)
-            if names != {"times", "runs", "counts"} and names - set(DEFAULTS) != {"times", "states"}:
+            is_ensemble = names == _ENSEMBLE_ARRAYS
+            is_orbit = names - _ORBIT_SETTINGS == _ORBIT_ARRAYS
+            if not (is_ensemble or is_orbit):
                 raise ValueError(
                     "an orbit has the arrays times and states, and an ensemble times, runs and counts, "
                     f"but this has {', '.join(sorted(names)[:8]) or 'none'}"
                 )
             largest = max(member.file_size for member in members.values())
             check_memory(largest, "reading it", "open it where there is more memory")
-            return {name: np.lib.format.read_array(archive.open(member)) for name, member in members.items()}
+            arrays = {}
+            for name, member in members.items():
+                with archive.open(member) as file:
+                    arrays[name] = np.lib.format.read_array(file)
+            return arrays
     except (zipfile.BadZipFile, zlib.error, EOFError, MemoryError) as error:
         raise ValueError(
             f"not a whole .npz file, as `save_orbit` and `save_ensemble` write ({error})"

@@ -1,13 +1,34 @@
 """Random bits, each a function of (seed, run, time, axis, site) alone.
 
 So any run can be made without the others, and no number depends on the machine or on NumPy's version.
+Bits come 64 at a time, in a word: bit `run % 64` of the word belongs to that run.
 """
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .jit import inline, inner, kernel, never_inline, only_if
 from .layout import LABELS, STRIPS, Cells, Layout, planes_at
+
+_PARTICLE_AXIS = 3  # X, Y and Z take the axes 0, 1 and 2, so these coins are independent of theirs.
+
+
+class Start(NamedTuple):
+    """A density, split into the sites that are certain and those that each run must draw."""
+
+    full: NDArray[np.bool_]  # [flat site]: whether the density is 1.
+    uncertain: NDArray[np.int64]  # The flat sites whose density is between 0 and 1.
+    chances: NDArray[np.float64]  # The density at each of those.
+
+    @classmethod
+    def of(cls, density: NDArray[Any]) -> Start:
+        flat = density.ravel()
+        uncertain = np.flatnonzero((flat > 0) & (flat < 1))
+        return cls(flat == 1, uncertain, flat[uncertain].astype(np.float64))
 
 
 @inline
@@ -21,48 +42,111 @@ def _splitmix(state: np.uint64, index: int) -> np.uint64:
 
 @inline
 def _stream(seed: np.uint64, run: int, time: int, axis: int) -> np.uint64:
-    """The generator whose output number i holds site i's coins for 64 runs; bit `run % 64` is this run's."""
-    return _splitmix(_splitmix(_splitmix(_splitmix(seed, 0), run // 64), time), axis)
+    """The generator whose output number i is the word of coins for site i."""
+    state = _splitmix(seed, 0)
+    state = _splitmix(state, run // 64)
+    state = _splitmix(state, time)
+    return _splitmix(state, axis)
+
+
+@inline
+def _from_run(word: np.uint64, run: int) -> np.uint64:
+    """A word for 64 runs, shifted so that bit 0 belongs to `run`, bit 1 to the next run, and so on."""
+    return word >> np.uint64(run & 63)
 
 
 @inline
 def _coin(stream: np.uint64, site: int, run: int) -> np.uint64:
-    return _splitmix(stream, site) >> np.uint64(run & 63) & np.uint64(1)
+    return _from_run(_splitmix(stream, site), run) & np.uint64(1)
+
+
+@inner
+def draw_particles(chance: float, seed: np.uint64, run: int, site: int) -> np.uint64:
+    """A word whose bits are 1 with this `chance`, from 0 to below 1. Bit 0 belongs to `run`.
+
+    Each run tosses the binary digits of a random number between 0 and 1, and has a particle if that number
+    is less than `chance`. The first digit in which the two differ decides, so a few digits serve 64 runs.
+    """
+    never_inline()
+    particles = np.uint64(0)
+    undecided = ~np.uint64(0)
+    place = 0
+    while undecided and chance > 0:
+        digits = _splitmix(_stream(seed, run, place, _PARTICLE_AXIS), site)
+        chance *= 2  # This brings the chance's next digit before the point. Nothing is rounded.
+        if chance >= 1:
+            chance -= 1
+            particles |= undecided & ~digits  # These runs tossed 0 against a 1, so their number is less.
+            undecided &= digits
+        else:
+            undecided &= ~digits
+        place += 1
+    return _from_run(particles, run)
+
+
+def random_start(density: NDArray[Any], seed: int, run: int) -> NDArray[np.uint8]:
+    """The states of one run at time 0: particles drawn from `density`, and tossed low bits."""
+    start = Start.of(density)
+    states = start.full * np.uint8(2**density.ndim)
+    if len(start.uncertain):
+        _add_particles(states, start, density.ndim, np.uint64(seed), run)
+    _add_low_bits(states, density.ndim, np.uint64(seed), run)
+    return states.reshape(density.shape)
 
 
 @kernel
-def add_low_bits(states: NDArray[np.uint8], ndim: int, seed: np.uint64, run: int) -> None:
-    """Put the coins of time 0 into the low bits of flat `states`."""
+def _add_particles(states: NDArray[np.uint8], start: Start, ndim: int, seed: np.uint64, run: int) -> None:
+    """Draw s for the uncertain sites of `states[flat site]`."""
+    for n in range(len(start.uncertain)):
+        site = start.uncertain[n]
+        s = draw_particles(start.chances[n], seed, run, site) & np.uint64(1)
+        states[site] |= np.uint8(s << np.uint64(ndim))
+
+
+@kernel
+def _add_low_bits(states: NDArray[np.uint8], ndim: int, seed: np.uint64, run: int) -> None:
+    """Put the coins of time 0 into the low bits of `states[flat site]`."""
     for axis in range(ndim):
         stream = _stream(seed, run, 0, axis)
         for site in range(len(states)):
             states[site] |= np.uint8(_coin(stream, site, run) << np.uint64(axis))
 
 
-# An unsigned index cannot count from the end, which lets the loops below vectorise.
-@only_if(use=STRIPS)
-def _toss_strips(cells: Cells, layout: Layout, at: int, first: int, stream: np.uint64, run: int) -> None:
-    """Fill the row at `at`, whose first site in the first strip is number `first`."""
-    for bit in range(8):
-        start = (bit * layout.columns * len(layout.rows) + first) % layout.sites
-        for i in range(layout.columns):
-            site = start + i - (layout.sites if start + i >= layout.sites else 0)
-            cells[np.uintp(at + i)] = cells[np.uintp(at + i)] >> 1 | np.uint8(_coin(stream, site, run)) << 7
+# Indices below are made unsigned (`np.uintp`). A signed index might count from the end of the array, and the
+# test for that would keep a loop from using vectors.
 
 
 @inner
 def toss(cells: Cells, layout: Layout, run: int, time: int) -> None:
-    """Fill X, Y and Z with the coins of `time`, for the runs from `run` on."""
+    """Overwrite the planes X, Y and Z of `time` with coins, for the runs from `run` on."""
     never_inline()
     for axis in range(layout.ndim):
-        for row, offset in enumerate(layout.rows):
-            at, first = planes_at(layout, time) + (axis + 1) * layout.plane + offset, row * layout.columns
+        plane = planes_at(layout, time) + (axis + 1) * layout.plane
+        for row in range(len(layout.rows)):
+            at = plane + layout.rows[row]
+            first_site = row * layout.columns
             if layout.use == STRIPS:
-                _toss_strips(cells, layout, at, first, _stream(layout.seed, run, time, axis), run)
+                _toss_strips(cells, layout, at, first_site, _stream(layout.seed, run, time, axis), run)
                 continue
-            for i in range(layout.columns):
-                for lane in range(layout.lanes):  # Innermost, so that the stores are contiguous.
+            for column in range(layout.columns):
+                for lane in range(layout.lanes):  # Innermost, so that the stores are side by side.
                     stream = _stream(layout.seed, run + 64 * lane, time, axis)
-                    coins = _splitmix(stream, first + i) >> np.uint64(run & 63)
-                    word = -(coins & np.uint64(1)) if layout.use == LABELS else coins
-                    cells[np.uintp(at + i * layout.lanes + lane)] = word
+                    word = _from_run(_splitmix(stream, first_site + column), run)
+                    if layout.use == LABELS:
+                        word = -(word & np.uint64(1))  # This one run's coin, in every bit.
+                    cells[np.uintp(at + column * layout.lanes + lane)] = word
+
+
+@only_if(use=STRIPS)
+def _toss_strips(cells: Cells, layout: Layout, at: int, first_site: int, stream: np.uint64, run: int) -> None:
+    """Fill the row at `at` in all eight strips. In strip 0 the row begins with the site `first_site`."""
+    sites_in_strip = layout.columns * len(layout.rows)
+    for strip in range(8):
+        row_start = (strip * sites_in_strip + first_site) % layout.sites
+        for column in range(layout.columns):
+            site = row_start + column
+            if site >= layout.sites:
+                site -= layout.sites
+            # Each strip's coin enters at the top, so after eight rounds strip 0 has come down to bit 0.
+            here = np.uintp(at + column)
+            cells[here] = (cells[here] >> 1) | (np.uint8(_coin(stream, site, run)) << 7)

@@ -1,102 +1,113 @@
-"""How this package has numba compile its functions: late, once, and only what a call needs."""
+"""How this package has numba compile its functions: late, once, and only what a call needs.
+
+Most of this file shortens the wait at a reader's first call. None of it changes a result.
+"""
+
+from __future__ import annotations
 
 import logging
 import os
-import zlib
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 from numba import config, njit, typeof, types
 from numba.core import event
 from numba.extending import intrinsic, overload, typeof_impl
 
-# Nothing compiled allocates, so arrays need no reference counts (`_nrt`), which are slow to compile.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True}
+from .cache import keep_on_disk, renamed
 
-inner = njit(**_INNER, forceinline=False)  # For what only compiled code calls.
-inline = njit(**_INNER, forceinline=True)
+_OPTIONS = {
+    # Nothing here divides by zero, and a test for that in a loop would keep the loop from using vectors.
+    "error_model": "numpy",
+    # Nothing compiled allocates, so arrays need no reference counts, which are slow to compile.
+    "_nrt": False,
+    # numba would also compile an entry point for C, which nobody calls.
+    "no_cfunc_wrapper": True,
+}
+# A function that only compiled code calls needs no entry point for Python either.
+_INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True}
 
-# numba renews a cached kernel when its own file changes, but not when a file that it calls into does.
-# So the name that it is cached under includes a checksum of everything in this folder.
-_CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+# Decorators for functions that only compiled code calls. An `inline` function is copied into its caller,
+# where the layout's constants simplify it and vectors stay in registers.
+inner = njit(**_INNER_OPTIONS, forceinline=False)
+inline = njit(**_INNER_OPTIONS, forceinline=True)
 
 
 class Constant(int):
-    """A number that is part of a kernel's type: the kernel is compiled anew for each value."""
+    """A number that is part of a kernel's type: the kernel is compiled anew for each value.
+
+    The compiler then knows the number of dimensions, say, and can unroll the loops over them.
+    """
 
 
-def _constants(argument: Any) -> tuple[int, ...]:
-    return tuple(f for f in argument if type(f) is Constant) if isinstance(argument, tuple) else ()
-
-
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For what Python calls. It releases the GIL, and is cached on disk unless there is nowhere to write."""
-
-    @cache
-    def variant(*key: int) -> Any:
-        # Each has a cache of its own, as two processes that add to the same one can mix up its entries.
-        if config.DISABLE_JIT:
-            raise RuntimeError("diffpaper's kernels cannot run uncompiled: unset NUMBA_DISABLE_JIT")
-        copy = FunctionType(function.__code__, function.__globals__)
-        copy.__qualname__ = "_".join(map(str, [function.__name__, *key, f"{_CHECKSUM:08x}"]))
-        try:
-            return njit(**_OPTIONS, nogil=True, cache=True)(copy)
-        except RuntimeError:
-            return njit(**_OPTIONS, nogil=True)(copy)
-
-    def call(*arguments: Any) -> Any:
-        constants = [constant for argument in arguments for constant in _constants(argument)]
-        return variant(*constants)(*arguments)
-
-    return call
-
-
-class _Notice(event.Listener):
-    """Say once why there is a wait. numba reports only what it has not found in its cache."""
-
-    said = False
-
-    def on_start(self, event: Any) -> None:
-        if not self.said and str(event.data["dispatcher"].py_func.__module__).startswith(__package__):
-            self.said = True
-            if not os.environ.get("TQDM_DISABLE"):
-                logging.getLogger("diffpaper").warning("Compiling for a few seconds, this once.")
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())
+def _constants_in(argument: Any) -> tuple[int, ...]:
+    if not isinstance(argument, tuple):
+        return ()
+    return tuple(field for field in argument if isinstance(field, Constant))
 
 
 def with_constants(cls: Any) -> Any:
     """Have numba heed the `Constant` fields of a named tuple, which it would take for any integers."""
-    known: dict[tuple[int, ...], Any] = {}  # Typing the arrays anew would slow every call.
+    known_types: dict[tuple[int, ...], Any] = {}  # To find the fields' types anew would slow every call.
+
+    def type_of_field(field: Any) -> Any:
+        if isinstance(field, Constant):
+            return types.literal(int(field))
+        return typeof(field)
 
     @typeof_impl.register(cls)
     def type_of(fields: Any, _: Any) -> Any:
-        if (key := _constants(fields)) not in known:
-            kinds = [types.literal(int(f)) if isinstance(f, Constant) else typeof(f) for f in fields]
-            known[key] = types.NamedTuple(kinds, cls)
-        return known[key]
+        constants = _constants_in(fields)
+        if constants not in known_types:
+            known_types[constants] = types.NamedTuple([type_of_field(field) for field in fields], cls)
+        return known_types[constants]
 
     return cls
 
 
+def constant_of(tuple_type: Any, name: str) -> int:
+    """While numba compiles: the value of a `Constant` field, from the type of its named tuple."""
+    return int(tuple_type[tuple_type.fields.index(name)].literal_value)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The decorator for a function that Python calls.
+
+    The function is compiled at its first call and kept on disk. While it runs it releases Python's global
+    lock (the GIL), so that threads can run it side by side.
+    """
+
+    @cache
+    def compiled_for(constants: tuple[int, ...]) -> Any:
+        if config.DISABLE_JIT:
+            raise RuntimeError("diffpaper's kernels cannot run uncompiled: unset NUMBA_DISABLE_JIT")
+        dispatcher = njit(**_OPTIONS, nogil=True)(renamed(function, constants))
+        keep_on_disk(dispatcher)
+        return dispatcher
+
+    def call(*arguments: Any) -> Any:
+        constants = tuple(constant for argument in arguments for constant in _constants_in(argument))
+        return compiled_for(constants)(*arguments)
+
+    return call
+
+
 def only_if(**wanted: int) -> Callable[[Callable[..., int | None]], Any]:
-    """Inline a function if these constants of its second argument, the layout, match. Otherwise it is 0."""
+    """The decorator for a function that only some layouts need. The layout is its second argument.
+
+    If the layout's constants have the `wanted` values, the function is inlined. Otherwise a call does
+    nothing and gives 0. A plain `if` would run as fast, but numba would first compile the unused branch.
+    """
 
     def decorate(function: Any) -> Any:
-        def choose(*arguments: Any) -> Any:
-            has = dict(zip(arguments[1].fields, arguments[1], strict=True))
-            match = all(has[name] == types.literal(value) for name, value in wanted.items())
-            return function if match else lambda *_: 0
+        def choose(*argument_types: Any) -> Any:
+            layout_type = argument_types[1]
+            if all(constant_of(layout_type, name) == value for name, value in wanted.items()):
+                return function
+            return lambda *_: 0
 
-        overload(function, jit_options={**_INNER, "forceinline": True}, strict=False)(choose)
+        overload(function, jit_options={**_INNER_OPTIONS, "forceinline": True}, strict=False)(choose)
         return function
 
     return decorate
@@ -110,3 +121,23 @@ def never_inline(_: Any) -> Any:
         builder.function.attributes.add("noinline")
 
     return types.void(), build
+
+
+class _CompileNotice(event.Listener):
+    """Say once why there is a wait. numba reports only what it has not found in its cache."""
+
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        module = str(event.data["dispatcher"].py_func.__module__)
+        if self.said or not module.startswith(__package__):
+            return
+        self.said = True
+        if not os.environ.get("TQDM_DISABLE"):
+            logging.getLogger("diffpaper").warning("Compiling for a few seconds, this once.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,19 +1,24 @@
 """How a lattice lies in memory for the kernels.
 
-Each variable has a plane of its own: s, then X, Y and Z. There are two sets of planes, and time k is held
-in set k % 2. A plane is the lattice (a to f) inside a border one site thick, which repeats the opposite
-edge, so that a neighbour is always a fixed number of words away:
+All of it is in one flat array, `cells`, whose items are unsigned integers called *words*.
+
+Each variable has a *plane* of its own: s, then X, Y and Z. There are two sets of planes, so that a step can
+read one set and write the other. Time k is held in set k % 2. A plane is the lattice (a to f, below) inside
+a *border* one site thick. The border repeats the opposite edge, so a neighbour is always a fixed number of
+words away, even across the edge of the torus:
 
     cells:  [ s | X | Y ][ s | X | Y ]        a plane:   . D E F . pad
              even times    odd times                     C a b c A pad      Rows are padded to
                                                          F d e f D pad      whole vectors.
                                                          . A B C . pad
 
-The rule is bitwise, so a site may be one small word, or a vector of 64-bit words. Its bits serve as:
+The rule uses only bitwise operations, so each bit of a word can be a lattice of its own. What the bits stand
+for is the layout's *use*:
 
-    STRIPS                one run, cut along its first axis into eight strips, one per bit
-    LABELS                one run; s is a walker's number, and X, Y and Z fill all their bits alike
-    FEW_RUNS, MANY_RUNS   a tile of runs, one per bit
+    STRIPS      One run, cut along its first axis into eight strips, one per bit. A site is one byte.
+    LABELS      One run. s is a walker's number, and X, Y and Z fill all their bits alike. A site is 4 bytes.
+    FEW_RUNS    A *tile* of 16 runs, one per bit. A site is 2 bytes.
+    MANY_RUNS   A tile of 256 or 512 runs, one per bit. A site is a whole vector, whose words are *lanes*.
 
 A ring of 24 sites as STRIPS takes three bytes, and each strip's border comes from the strips beside it:
 
@@ -23,129 +28,200 @@ A ring of 24 sites as STRIPS takes three bytes, and each strip's border comes fr
     bit 7:   20 | 21 22 23 |  0
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import vector
 from .jit import Constant, inline, with_constants
-from .vector import VECTOR
 
 STRIPS, LABELS, FEW_RUNS, MANY_RUNS = range(4)
-WIDTHS = {STRIPS: 1, LABELS: 4, FEW_RUNS: 2, MANY_RUNS: VECTOR}  # The bytes of one site.
 
-Cells = NDArray[Any]  # Both sets of planes, in words.
+Cells = NDArray[Any]  # Both sets of planes, as a flat array of words.
+Table = NDArray[np.int64]
+
+
+class Settings(NamedTuple):
+    """What a calculation runs under, as the rest of the package gives it."""
+
+    sources: NDArray[np.bool_]  # A mask in the shape of the lattice.
+    sinks: NDArray[np.bool_]  # Likewise.
+    driver: int | str  # An elementary rule's number, or "random" for ideal coins.
+    seed: int
 
 
 @with_constants
 class Layout(NamedTuple):
-    """What stays the same throughout a run. Offsets are in words, from the start of a plane."""
+    """All that a kernel must know of a lattice. Offsets are in words, from the start of a plane."""
 
-    ndim: int  # The first five are each a `Constant`: kernels are compiled for their values.
+    # Each of these is a `Constant`: the kernels are compiled for their values.
+    ndim: int
     use: int
-    lanes: int  # the words in a site
-    vector: int  # the words in a vector
-    coins: int  # whether the low bits are tossed at every step,
-    driver: int  # and if not, their elementary rule
+    lanes: int  # The words in one site.
+    vector: int  # The words in one vector.
+    coins: int  # 1 if the low bits are tossed afresh at every step, and 0 if the driver computes them.
+
+    driver: int  # The number of the elementary rule.
     seed: np.uint64
-    sites: int  # how many the lattice has
-    columns: int  # how many a row of the plane has
-    plane: int  # from one plane to the next
-    strides: tuple[int, int, int]  # to the next site along x, y and z
-    rows: NDArray[np.int64]  # the first site of each row
-    border: NDArray[np.int64]  # (to, from, length) of each copy that fills the border along y and z
-    seams: NDArray[np.int64]  # (to, from, length, bit) of what lies before the first strip and after the last
-    pins: NDArray[np.int64]  # (site, bits to clear, bits to set) for the sources and sinks
+    sites: int  # The sites of the lattice.
+    columns: int  # The sites in one row of a plane, without the border.
+    plane: int  # The words in one plane.
+    strides: tuple[int, int, int]  # The words from a site to the next one along x, y and z.
+    rows: Table  # [row]: the offset of each row's first site.
+    border: Table  # [copy, (to, from, length)]: the copies that fill the border along y and z.
+    seams: Table  # [2, (to, from, length, bit)]: what lies before the first strip, and after the last.
+    pins: Table  # [pin, (offset, bits to clear, bits to set)]: the sources and sinks.
 
 
-def lay_out(pins: NDArray[np.int8], use: int, driver: int | str, seed: np.uint64) -> Layout:
-    """The layout for a lattice whose `pins` are 1 at sources, 0 at sinks and -1 elsewhere."""
-    (shape, padded), word = _shapes(pins.shape, use), min(WIDTHS[use], 8)
-    lanes, vector, length = WIDTHS[use] // word, VECTOR // word, len(pins)
-    steps = [lanes * math.prod(padded[axis + 1 :]) for axis in range(len(shape))]
+class Sizes:
+    """The measurements of the planes for a lattice. They are known before any memory is taken."""
 
-    def interior(axes: int) -> NDArray[np.int64]:
-        """The offsets of all places that are inside along the first `axes` axes and at 0 along the rest."""
-        offsets = np.array([vector], np.int64)
-        for side, step in zip(shape[:axes], steps, strict=False):
-            offsets = np.add.outer(offsets, step * np.arange(1, side + 1)).ravel()
+    def __init__(self, lattice: tuple[int, ...], use: int) -> None:
+        self.site_bytes = {STRIPS: 1, LABELS: 4, FEW_RUNS: 2, MANY_RUNS: vector.WIDTH}[use]
+        word_bytes = min(self.site_bytes, 8)
+        self.lanes = self.site_bytes // word_bytes
+        self.vector = vector.WIDTH // word_bytes  # In words.
+
+        # The sides of a plane, without the border and with it.
+        self.sides = _strip_shape(lattice) if use == STRIPS else list(lattice)
+        self.padded = [side + 2 for side in self.sides]
+        # A row is a whole number of vectors, because a load costs half as much from an aligned address.
+        sites_in_vector = self.vector // self.lanes
+        self.padded[-1] = math.ceil(self.padded[-1] / sites_in_vector) * sites_in_vector
+
+        # The words from one site to the next along each array axis.
+        self.steps = [self.lanes * math.prod(self.padded[axis + 1 :]) for axis in range(len(lattice))]
+        # A spare vector at each end keeps the border's own neighbours within the plane.
+        self.plane = self.vector + self.lanes * math.prod(self.padded) + self.vector
+        self.total_bytes = 2 * (len(lattice) + 1) * self.plane * word_bytes
+
+    def inside(self, axes: int) -> Table:
+        """The offsets of all places that are inside the border along the first `axes` axes.
+
+        Along the other axes, each place is at index 0, which is in the border.
+        """
+        offsets = np.array([self.vector], np.int64)
+        for axis in range(axes):
+            along_axis = self.steps[axis] * np.arange(1, self.sides[axis] + 1)
+            offsets = np.add.outer(offsets, along_axis).ravel()
         return offsets
 
-    border = [
-        interior(axis)[:, None] * [1, 1, 0] + steps[axis] * np.array(copy)
-        for axis, side in enumerate(shape[:-1])
-        for copy in ([0, side, 1], [side + 1, 1, 1])
-    ]
-    height = shape[0]
-    seams = [
-        [vector + to * steps[0], vector + (index % height + 1) * steps[0], steps[0], index // height]
-        for to, index in [(0, length - 1), (height + 1, 8 * height % length)]
-    ]
-    rows = interior(len(shape) - 1) + lanes
-    clear, full = (
-        (_fold(mask) if use == STRIPS else mask * np.int8(-1)).reshape(len(rows), -1)
-        for mask in (pins >= 0, pins == 1)
-    )
-    row, column = pinned = np.nonzero(clear)
-    x, y, z = [*steps[::-1], 0, 0][:3]
+
+def lay_out(settings: Settings, use: int) -> Layout:
+    """The layout for a lattice with these settings."""
+    lattice = settings.sources.shape
+    ndim = len(lattice)
+    sizes = Sizes(lattice, use)
+
+    # Where the rows begin: one site after their border.
+    rows = sizes.inside(ndim - 1) + sizes.lanes
+
+    # Where the neighbours are. x is the last array axis. y points up, but rows are counted downward.
+    along_x = sizes.steps[-1]
+    along_y = -sizes.steps[-2] if ndim >= 2 else 0
+    along_z = sizes.steps[-3] if ndim == 3 else 0
+
     return Layout(
-        ndim=Constant(len(shape)),
+        ndim=Constant(ndim),
         use=Constant(use),
-        lanes=Constant(lanes),
-        vector=Constant(vector),
-        coins=Constant(driver == "random"),
-        driver=-1 if isinstance(driver, str) else driver,
-        seed=seed,
-        sites=pins.size,
-        columns=shape[-1],
-        plane=footprint(pins.shape, use) // (2 * (pins.ndim + 1) * word),
-        strides=(x, -y, z),  # y points up, and rows count down.
+        lanes=Constant(sizes.lanes),
+        vector=Constant(sizes.vector),
+        coins=Constant(settings.driver == "random"),
+        driver=-1 if isinstance(settings.driver, str) else settings.driver,
+        seed=np.uint64(settings.seed),
+        sites=math.prod(lattice),
+        columns=sizes.sides[-1],
+        plane=sizes.plane,
+        strides=(along_x, along_y, along_z),
         rows=rows,
-        border=np.concatenate([np.empty((0, 3), np.int64), *border]),
-        seams=np.array(seams, np.int64),
-        pins=np.column_stack([rows[row] + column * lanes, clear[pinned], full[pinned]]),
+        border=_border_table(sizes),
+        seams=_seam_table(sizes, lattice[0]),
+        pins=_pin_table(settings, use, rows, sizes.lanes),
     )
 
 
-def _shapes(lattice: tuple[int, ...], use: int) -> tuple[list[int], list[int]]:
-    """A plane's sides without and with the border. Rows are whole vectors, as aligned loads cost half."""
-    shape = [-(-lattice[0] // 8) if use == STRIPS else lattice[0], *lattice[1:]]
-    padded = [side + 2 for side in shape]
-    padded[-1] += -padded[-1] % (VECTOR // WIDTHS[use])
-    return shape, padded
+def _border_table(sizes: Sizes) -> Table:
+    """The copies of whole rows and layers that fill the border. The ends of each row are filled apart."""
+    copies = [np.empty((0, 3), np.int64)]
+    for axis, side in enumerate(sizes.sides[:-1]):
+        starts = sizes.inside(axis)
+        step = sizes.steps[axis]
+        lengths = np.full(len(starts), step)
+        # Index 0 repeats the last index inside, and the index after the last repeats the first.
+        for to, source in [(0, side), (side + 1, 1)]:
+            copies.append(np.column_stack([starts + to * step, starts + source * step, lengths]))
+    return np.concatenate(copies)
+
+
+def _seam_table(sizes: Sizes, length: int) -> Table:
+    """For STRIPS: where to find the neighbours of the two outer strips, if the first axis has this length."""
+    height = sizes.sides[0]
+    step = sizes.steps[0]
+    before_first_strip = length - 1
+    after_last_strip = (8 * height) % length
+    seams = []
+    for border_index, neighbour in [(0, before_first_strip), (height + 1, after_last_strip)]:
+        strip, index_in_strip = divmod(neighbour, height)
+        to = sizes.vector + border_index * step
+        source = sizes.vector + (index_in_strip + 1) * step
+        seams.append([to, source, step, strip])
+    return np.array(seams, np.int64)
+
+
+def _pin_table(settings: Settings, use: int, rows: Table, lanes: int) -> Table:
+    """For each word that holds a source or a sink: the bits to clear, and then the bits to set."""
+
+    def as_words(mask: NDArray[np.bool_]) -> NDArray[Any]:
+        if use == STRIPS:
+            return _fold(mask).reshape(len(rows), -1)
+        return (mask * np.int8(-1)).reshape(len(rows), -1)  # -1 has every bit set.
+
+    to_clear = as_words(settings.sources | settings.sinks)
+    to_set = as_words(settings.sources)
+    row, column = np.nonzero(to_clear)
+    return np.column_stack([rows[row] + column * lanes, to_clear[row, column], to_set[row, column]])
+
+
+def _strip_shape(lattice: tuple[int, ...]) -> list[int]:
+    return [math.ceil(lattice[0] / 8), *lattice[1:]]
 
 
 def _fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
-    """Pack zeros and ones as `STRIPS`. Where the lattice runs out, the last strips go round it again."""
-    shape = _shapes(bits.shape, STRIPS)[0]
+    """Pack a lattice of 0 and 1 as STRIPS. Where the lattice runs out, the last strips go round it again."""
+    shape = _strip_shape(bits.shape)
+    strips = np.resize(bits.astype(np.uint8), (8, *shape))
     folded = np.zeros(shape, np.uint8)
-    for bit, strip in enumerate(np.resize(bits.astype(np.uint8), (8, *shape))):
+    for bit, strip in enumerate(strips):
         folded |= strip << bit
     return folded
 
 
-def footprint(lattice: tuple[int, ...], use: int) -> int:
-    """The bytes in all planes. A spare vector at each end keeps the border's neighbours within a plane."""
-    return 2 * (len(lattice) + 1) * (VECTOR + math.prod(_shapes(lattice, use)[1]) * WIDTHS[use] + VECTOR)
-
-
 def allocate(layout: Layout) -> Cells:
-    """Both sets of planes, zeroed and aligned to a vector."""
-    size, word = 2 * (layout.ndim + 1) * layout.plane, VECTOR // layout.vector
-    memory = np.zeros(size + layout.vector, f"u{word}")
-    return memory[-memory.ctypes.data % VECTOR // word :][:size]
+    """Both sets of planes, full of zeros, at an address that is a multiple of the vector's width."""
+    word_type = {STRIPS: np.uint8, LABELS: np.uint32, FEW_RUNS: np.uint16, MANY_RUNS: np.uint64}[layout.use]
+    words = 2 * (layout.ndim + 1) * layout.plane
+    memory = np.zeros(words + layout.vector, word_type)
+    address = memory.ctypes.data // memory.itemsize  # In words.
+    skipped = -address % layout.vector
+    return memory[skipped : skipped + words]
 
 
 @inline
 def planes_at(layout: Layout, time: int) -> int:
-    """Where the planes of `time` begin."""
+    """Where in `cells` the planes of `time` begin."""
     return (time & 1) * (layout.ndim + 1) * layout.plane
 
 
 def fill(cells: Cells, y: NDArray[np.uint8], time: int) -> None:
-    """Put the states `y` into the planes of `time`, as `STRIPS`."""
-    shape, padded = _shapes(y.shape, STRIPS)
-    planes = cells.reshape(2, y.ndim + 1, -1)[time & 1, :, VECTOR:-VECTOR]
-    for plane, bit in zip(planes, [y.ndim, *range(y.ndim)], strict=True):
-        plane.reshape(padded)[tuple(slice(1, side + 1) for side in shape)] = _fold(y >> bit & 1)
+    """Put the states `y` into the planes of `time`, as STRIPS."""
+    sizes = Sizes(y.shape, STRIPS)
+    planes = cells.reshape(2, y.ndim + 1, sizes.plane)[time & 1]
+    inside_border = tuple(slice(1, side + 1) for side in sizes.sides)
+    bit_of_state = [y.ndim, *range(y.ndim)]  # For s, X, Y and Z.
+    for plane, bit in zip(planes, bit_of_state, strict=True):
+        padded = plane[sizes.vector : -sizes.vector].reshape(sizes.padded)
+        padded[inside_border] = _fold((y >> bit) & 1)

@@ -1,74 +1,110 @@
-"""The fast path for the paper's own case: rule 30 on a ring, with a whole vector of runs to a site.
+"""A faster path for the paper's own case: rule 30 on a ring, with a whole vector of runs to a site.
 
-Stores are the bottleneck, so one sweep takes two steps. Each step is a stage that is fed the sites from left
-to right and gives out the site before, and the first stage feeds the second without touching memory.
+Writing to memory is what takes the time, so one *sweep* along the ring takes two steps and writes once.
+
+Each of the two steps is a *stage*. A stage is fed the sites from left to right. Once it has been fed site
+i + 1, it knows enough to give out site i, one step later in time. The first stage feeds the second:
+
+    memory, time k  -->  first stage  -->  time k + 1  -->  second stage  -->  memory, time k + 2
+       site i + 2                          site i + 1                              site i
+
+Only the two end sites are ever written at time k + 1, so only they can be sources or sinks.
 """
+
+from __future__ import annotations
+
+from typing import NamedTuple
 
 from .jit import inline
 from .layout import Cells, Layout
-from .vector import LANES, Vector, load, store
+from .vector import Vector, load, store
 
-Site = tuple[Vector, Vector]  # s and X
-Stage = tuple[Vector, Vector, Site]  # The left neighbour's X, the bits of s traded with it, and the site.
+
+class Site(NamedTuple):
+    s: Vector
+    X: Vector
+
+
+class Stage(NamedTuple):
+    """What a stage remembers while it waits for the right neighbour of `site`."""
+
+    site: Site
+    left_X: Vector
+    left_changes: Vector  # 1 where an exchange with the left neighbour changes s.
 
 
 @inline
-def _get(cells: Cells, layout: Layout, at: int) -> Site:
-    return load(cells, at), load(cells, at + layout.plane)
+def _read(cells: Cells, layout: Layout, at: int) -> Site:
+    return Site(load(cells, layout, at), load(cells, layout, at + layout.plane))
 
 
 @inline
-def _put(cells: Cells, layout: Layout, at: int, site: Site) -> None:
-    store(cells, at, site[0])
-    store(cells, at + layout.plane, site[1])
+def _write(cells: Cells, layout: Layout, at: int, site: Site) -> None:
+    store(cells, at, site.s)
+    store(cells, at + layout.plane, site.X)
 
 
 @inline
 def _stage(left: Site, site: Site) -> Stage:
-    return left[1], left[1] & ~site[1] & (left[0] ^ site[0]), site
+    """A stage that has been fed `left` and then `site`."""
+    exchange = left.X & ~site.X
+    return Stage(site, left.X, exchange & (left.s ^ site.s))
 
 
 @inline
 def _feed(stage: Stage, right: Site) -> tuple[Stage, Site]:
-    """The stage one site further on, and the next state of the site that it leaves."""
-    x_left, flips, (s, x) = stage
-    onward = _stage((s, x), right)
-    return onward, (s ^ flips ^ onward[1], x_left ^ (x | right[1]))
+    """Feed a stage the next site. Return the stage one site further on, and the site that it gives out."""
+    onward = _stage(stage.site, right)
+    right_changes = onward.left_changes
+    new_s = stage.site.s ^ stage.left_changes ^ right_changes
+    new_X = stage.left_X ^ (stage.site.X | right.X)
+    return onward, Site(new_s, new_X)
 
 
 @inline
 def _ends(layout: Layout) -> tuple[int, int]:
-    return layout.rows[0], layout.rows[0] + (layout.columns - 1) * LANES
+    """The offsets of the first site and of the last."""
+    first = layout.rows[0]
+    return first, first + (layout.columns - 1) * layout.lanes
 
 
 @inline
 def can_sweep(layout: Layout) -> bool:
-    """Between its two steps a sweep can pin only the two ends."""
+    """Whether the driver is rule 30, and no site but the two ends is a source or a sink."""
     possible = layout.driver == 30
     first, last = _ends(layout)
     for n in range(len(layout.pins)):
-        possible &= layout.pins[n, 0] == first or layout.pins[n, 0] == last
+        pinned = layout.pins[n, 0]
+        if pinned != first and pinned != last:
+            possible = False
     return possible
 
 
 @inline
-def step_ends(cells: Cells, layout: Layout, old: int, halfway: int) -> None:
-    """Take only the first and last site one step on, into the planes at `halfway`."""
+def step_ends(cells: Cells, layout: Layout, now: int, halfway: int) -> None:
+    """Take only the first and the last site one step on, from the planes at `now` to those at `halfway`."""
     for end in _ends(layout):
-        stage = _stage(_get(cells, layout, old + end - LANES), _get(cells, layout, old + end))
-        _put(cells, layout, halfway + end, _feed(stage, _get(cells, layout, old + end + LANES))[1])
+        left = _read(cells, layout, now + end - layout.lanes)
+        centre = _read(cells, layout, now + end)
+        right = _read(cells, layout, now + end + layout.lanes)
+        _, site = _feed(_stage(left, centre), right)
+        _write(cells, layout, halfway + end, site)
 
 
 @inline
-def sweep(cells: Cells, layout: Layout, old: int, halfway: int) -> None:
-    """Take the planes at `old` two steps on, in place, given the ends at `halfway`."""
+def sweep(cells: Cells, layout: Layout, now: int, halfway: int) -> None:
+    """Take the planes at `now` two steps on, in place. The planes at `halfway` must hold the two ends."""
     first, last = _ends(layout)
-    one = _stage(_get(cells, layout, old + first), _get(cells, layout, old + first + LANES))
-    two = _stage(_get(cells, layout, halfway + last), _get(cells, layout, halfway + first))
-    for at in range(old + first, old + last - LANES, LANES):
-        one, site = _feed(one, _get(cells, layout, at + 2 * LANES))
-        two, site = _feed(two, site)
-        _put(cells, layout, at, site)
-    for at, end in ((old + last - LANES, last), (old + last, first)):
-        two, site = _feed(two, _get(cells, layout, halfway + end))
-        _put(cells, layout, at, site)
+    one_site = layout.lanes  # In words.
+    first_stage = _stage(_read(cells, layout, now + first), _read(cells, layout, now + first + one_site))
+    second_stage = _stage(_read(cells, layout, halfway + last), _read(cells, layout, halfway + first))
+    for at in range(now + first, now + last - one_site, one_site):
+        first_stage, after_one_step = _feed(first_stage, _read(cells, layout, at + 2 * one_site))
+        second_stage, after_two_steps = _feed(second_stage, after_one_step)
+        _write(cells, layout, at, after_two_steps)
+
+    # The right neighbours of the last two sites are the two ends, which have already taken their first step.
+    second_stage, after_two_steps = _feed(second_stage, _read(cells, layout, halfway + last))
+    _write(cells, layout, now + last - one_site, after_two_steps)
+    second_stage, after_two_steps = _feed(second_stage, _read(cells, layout, halfway + first))
+    _write(cells, layout, now + last, after_two_steps)

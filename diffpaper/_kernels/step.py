@@ -1,4 +1,13 @@
-"""The compiled rule: one step for every dimension and use. `_rule.step` is the same in plain NumPy."""
+"""The compiled rule, for every dimension and use. `diffpaper.step` is the same rule in plain NumPy.
+
+Start with `advance`, and then `_step`. `layout.py` explains `cells`, planes and the border.
+
+A `Vector` holds one variable (s, X, Y or Z) for many sites or many runs, one in each bit. So there is no `if`
+on a site's state: `a & b` is "a and b" for all of them at once, `~a` is "not a", and `a ^ b` is "a differs
+from b". `load(cells, layout, at)` reads the vector that begins at `cells[at]`, and `store` writes one.
+"""
+
+from __future__ import annotations
 
 import numpy as np
 
@@ -6,132 +15,188 @@ from .coins import toss
 from .jit import inline, inner, never_inline, only_if
 from .layout import MANY_RUNS, STRIPS, Cells, Layout, planes_at
 from .ring import can_sweep, step_ends, sweep
-from .vector import Vector, copy, load, splat, store
-
-
-@inline
-def _select(which: Vector, if_0: Vector, if_1: Vector) -> Vector:
-    return if_0 ^ (which & (if_0 ^ if_1))
-
-
-@inline
-def _drive(driver: int, left: Vector, centre: Vector, right: Vector) -> Vector:
-    """An elementary rule on every bit."""
-    if driver == 30:
-        return left ^ (centre | right)
-    return _select(
-        left,
-        _select(centre, _pick(driver, right), _pick(driver >> 2, right)),
-        _select(centre, _pick(driver >> 4, right), _pick(driver >> 6, right)),
-    )
-
-
-@inline
-def _pick(table: int, which: Vector) -> Vector:
-    return _select(which, splat(-(table & 1)), splat(-(table >> 1 & 1)))
-
-
-@inline
-def _flips(cells: Cells, at: int, ahead: int, plane: int, axis: int, ndim: int) -> Vector:
-    """The bits of s that change when the site `at` trades with the site `ahead` of it along `axis`."""
-    trade = load(cells, at + plane) & ~load(cells, ahead + plane)
-    for other in range(1, ndim):
-        mine, theirs = load(cells, at + (other + 1) * plane), load(cells, ahead + (other + 1) * plane)
-        trade = trade & (~(mine | theirs) if other == axis else mine & theirs)
-    return trade & (load(cells, at) ^ load(cells, ahead))
-
-
-@inline
-def _step(cells: Cells, layout: Layout, old: int, new: int) -> None:
-    """Compute the planes at `new` from those at `old`."""
-    ndim, plane, rows, vector = layout.ndim, layout.plane, layout.rows, layout.vector
-    for offset in range(rows[0] // vector * vector, rows[-1] + layout.columns * layout.lanes, vector):
-        at = old + offset
-        s = load(cells, at)
-        for axis in range(ndim):
-            stride = layout.strides[axis]
-            s = s ^ _flips(cells, at - stride, at, plane, axis, ndim)
-            s = s ^ _flips(cells, at, at + stride, plane, axis, ndim)
-        if not layout.coins:
-            for axis in range(ndim):
-                stride, bits = layout.strides[axis], at + (axis + 1) * plane
-                left, right = load(cells, bits - stride), load(cells, bits + stride)
-                store(cells, bits - old + new, _drive(layout.driver, left, load(cells, bits), right))
-        store(cells, new + offset, s)
-
-
-@inline
-def _wrap_row(cells: Cells, layout: Layout, at: int) -> None:
-    length = layout.columns * layout.lanes
-    copy(cells, at - layout.lanes, at + length - layout.lanes, layout.lanes)
-    copy(cells, at + length, at, layout.lanes)
-
-
-@only_if(use=STRIPS)
-def _join_strips(cells: Cells, layout: Layout, start: int) -> None:
-    """Each strip has been wrapped onto itself; shift the border's bits so that it meets the next strip."""
-    seams = layout.seams
-    before, last, length, last_bit = start + seams[0, 0], start + seams[0, 1], seams[0, 2], seams[0, 3]
-    after, first, first_bit = start + seams[1, 0], start + seams[1, 1], seams[1, 3]
-    for i in range(length):
-        to = np.uintp(before + i)
-        cells[to] = cells[to] << 1 | cells[np.uintp(last + i)] >> (last_bit & 7) & 1
-    for i in range(length):
-        to = np.uintp(after + i)
-        cells[to] = cells[to] >> 1 | cells[np.uintp(first + i)] >> (first_bit & 7) << 7
-
-
-@inline
-def _wrap(cells: Cells, layout: Layout, base: int) -> None:
-    """Copy each edge to the border beyond the opposite edge."""
-    for variable in range(layout.ndim + 1):
-        start = base + variable * layout.plane
-        for offset in layout.rows:
-            _wrap_row(cells, layout, start + offset)
-        for n in range(len(layout.border)):
-            copy(cells, start + layout.border[n, 0], start + layout.border[n, 1], layout.border[n, 2])
-        _join_strips(cells, layout, start)
-
-
-@inline
-def _pin(cells: Cells, layout: Layout, base: int) -> None:
-    for n in range(len(layout.pins)):
-        at, clear, fill = base + layout.pins[n, 0], layout.pins[n, 1], layout.pins[n, 2]
-        if layout.use == MANY_RUNS:
-            store(cells, at, splat(fill))
-        else:
-            cells[at] = cells[at] & ~clear | fill
-
-
-@only_if(use=MANY_RUNS, ndim=1, coins=0)
-def _sweeps(cells: Cells, layout: Layout, start: int, stop: int) -> int:
-    """Go as far towards `stop` as the ring's fast path can, and return the number of steps."""
-    steps = (stop - start) // 2 * 2 if can_sweep(layout) else 0
-    old, halfway, row = planes_at(layout, start), planes_at(layout, start + 1), layout.rows[0]
-    for _ in range(steps // 2):
-        _wrap_row(cells, layout, old + row)
-        _wrap_row(cells, layout, old + row + layout.plane)
-        step_ends(cells, layout, old, halfway)
-        _pin(cells, layout, halfway)
-        sweep(cells, layout, old, halfway)
-        _pin(cells, layout, old)
-    return steps
-
-
-@only_if(coins=1)
-def _toss_again(cells: Cells, layout: Layout, run: int, time: int) -> None:
-    toss(cells, layout, run, time)
+from .vector import Vector, copy, load, store
 
 
 @inner
 def advance(cells: Cells, layout: Layout, run: int, start: int, stop: int) -> None:
-    """Take the lattice from time `start` to time `stop`."""
+    """Take the lattice in `cells` from time `start` to time `stop`. Only ideal coins need the `run`."""
     never_inline()
-    time = start + _sweeps(cells, layout, start, stop)
+    time = start + _sweep_ring(cells, layout, start, stop)
     while time < stop:
-        old, new = planes_at(layout, time), planes_at(layout, time + 1)
-        _wrap(cells, layout, old)
+        old = planes_at(layout, time)
+        new = planes_at(layout, time + 1)
+        _fill_border(cells, layout, old)
         _step(cells, layout, old, new)
         _pin(cells, layout, new)
         time += 1
-        _toss_again(cells, layout, run, time)
+        _toss_if_coins(cells, layout, run, time)
+
+
+# The rule
+
+
+@inline
+def _step(cells: Cells, layout: Layout, old: int, new: int) -> None:
+    """Compute the planes that begin at `new` from those that begin at `old`, whose border must be filled.
+
+    The loop runs straight through the border and the padding. What it writes there is never used.
+    """
+    first = (layout.rows[0] // layout.vector) * layout.vector  # Rounded down, to be aligned.
+    end = layout.rows[-1] + layout.columns * layout.lanes
+    for offset in range(first, end, layout.vector):
+        here = old + offset
+
+        # s changes if the site exchanges with a neighbour that holds the other value. A site faces only
+        # one neighbour, so at most one of these changes applies.
+        s = load(cells, layout, here)
+        for axis in range(layout.ndim):
+            stride = layout.strides[axis]
+            s = s ^ _changes(cells, layout, here - stride, here, axis)
+            s = s ^ _changes(cells, layout, here, here + stride, axis)
+
+        # X follows the driver along x, Y along y, and Z along z.
+        if not layout.coins:
+            for axis in range(layout.ndim):
+                stride = layout.strides[axis]
+                plane = (axis + 1) * layout.plane
+                left = load(cells, layout, here + plane - stride)
+                centre = load(cells, layout, here + plane)
+                right = load(cells, layout, here + plane + stride)
+                store(cells, new + offset + plane, _drive(layout.driver, left, centre, right))
+        store(cells, new + offset, s)
+
+
+@inline
+def _changes(cells: Cells, layout: Layout, first: int, second: int, axis: int) -> Vector:
+    """1 where s changes at both of two neighbours. `second` is the site after `first` along `axis`."""
+    # They face each other if X is 1 at the first and 0 at the second ...
+    exchange = load(cells, layout, first + layout.plane) & ~load(cells, layout, second + layout.plane)
+    # ... and both have chosen this axis: its own bit (Y for y, Z for z) is 0, and the other is 1.
+    for bit in range(1, layout.ndim):
+        plane = (bit + 1) * layout.plane
+        at_first = load(cells, layout, first + plane)
+        at_second = load(cells, layout, second + plane)
+        if bit == axis:
+            exchange = exchange & ~(at_first | at_second)
+        else:
+            exchange = exchange & (at_first & at_second)
+    contents_differ = load(cells, layout, first) ^ load(cells, layout, second)
+    return exchange & contents_differ
+
+
+@inline
+def _drive(driver: int, left: Vector, centre: Vector, right: Vector) -> Vector:
+    """The elementary rule with the number `driver`, on every bit.
+
+    Bit number 4·left + 2·centre + right of `driver` is the result. Three choices between two find it.
+    """
+    if driver == 30:
+        return left ^ (centre | right)
+    if_left_0 = _select(centre, _look_up(driver, right), _look_up(driver >> 2, right))
+    if_left_1 = _select(centre, _look_up(driver >> 4, right), _look_up(driver >> 6, right))
+    return _select(left, if_left_0, if_left_1)
+
+
+@inline
+def _select(which: Vector, if_0: Vector, if_1: Vector) -> Vector:
+    """The bits of `if_0` where `which` is 0, and those of `if_1` where it is 1."""
+    return if_0 ^ (which & (if_0 ^ if_1))
+
+
+@inline
+def _look_up(table: int, which: Vector) -> Vector:
+    """Bit 0 of `table` where `which` is 0, and bit 1 of `table` where it is 1."""
+    if_0 = -(table & 1)  # The minus sign spreads the bit: -0 has no bit set, and -1 has every bit set.
+    if_1 = -((table >> 1) & 1)
+    return _select(which, if_0, if_1)
+
+
+@inline
+def _pin(cells: Cells, layout: Layout, planes: int) -> None:
+    """Fill the sources and empty the sinks, in the set of planes that begins at `planes`."""
+    for n in range(len(layout.pins)):
+        at = planes + layout.pins[n, 0]
+        to_clear = layout.pins[n, 1]
+        to_set = layout.pins[n, 2]
+        if layout.use == MANY_RUNS:
+            store(cells, at, (load(cells, layout, at) & 0) | to_set)  # A whole vector is one site.
+        else:
+            cells[at] = (cells[at] & ~to_clear) | to_set
+
+
+@only_if(coins=1)
+def _toss_if_coins(cells: Cells, layout: Layout, run: int, time: int) -> None:
+    toss(cells, layout, run, time)
+
+
+# The border
+
+
+@inline
+def _fill_border(cells: Cells, layout: Layout, planes: int) -> None:
+    """Copy each edge to the border beyond the opposite edge, in the set of planes at `planes`."""
+    for variable in range(layout.ndim + 1):
+        plane = planes + variable * layout.plane
+        for offset in layout.rows:
+            _fill_row_ends(cells, layout, plane + offset)
+        for n in range(len(layout.border)):
+            to = plane + layout.border[n, 0]
+            source = plane + layout.border[n, 1]
+            copy(cells, to, source, layout.border[n, 2])
+        _join_strips(cells, layout, plane)
+
+
+@inline
+def _fill_row_ends(cells: Cells, layout: Layout, first: int) -> None:
+    """Fill the border at both ends of the row whose first site is at `first`."""
+    site = layout.lanes  # In words.
+    last = first + (layout.columns - 1) * site
+    copy(cells, first - site, last, site)
+    copy(cells, last + site, first, site)
+
+
+@only_if(use=STRIPS)
+def _join_strips(cells: Cells, layout: Layout, plane: int) -> None:
+    """Make each strip's border meet the next strip. So far it meets the strip's own other end.
+
+    A shift by one bit does that for seven strips. The bit that comes free is taken from `layout.seams`.
+    The indices are unsigned and the bit numbers cut to 0 ... 7 so that the loops can use vectors.
+    """
+    length = layout.seams[0, 2]
+
+    border = plane + layout.seams[0, 0]
+    source = plane + layout.seams[0, 1]
+    source_bit = layout.seams[0, 3] & 7
+    for i in range(length):
+        to = np.uintp(border + i)
+        before_first_strip = (cells[np.uintp(source + i)] >> source_bit) & 1
+        cells[to] = (cells[to] << 1) | before_first_strip
+
+    border = plane + layout.seams[1, 0]
+    source = plane + layout.seams[1, 1]
+    source_bit = layout.seams[1, 3] & 7
+    for i in range(length):
+        to = np.uintp(border + i)
+        after_last_strip = (cells[np.uintp(source + i)] >> source_bit) & 1
+        cells[to] = (cells[to] >> 1) | (after_last_strip << 7)
+
+
+# The faster path of `ring.py`
+
+
+@only_if(use=MANY_RUNS, ndim=1, coins=0)
+def _sweep_ring(cells: Cells, layout: Layout, start: int, stop: int) -> int:
+    """Go as far towards `stop` as the faster path can, and return the number of steps taken."""
+    sweeps = (stop - start) // 2 if can_sweep(layout) else 0
+    now = planes_at(layout, start)
+    halfway = planes_at(layout, start + 1)
+    row = layout.rows[0]
+    for _ in range(sweeps):
+        _fill_row_ends(cells, layout, now + row)  # s
+        _fill_row_ends(cells, layout, now + row + layout.plane)  # X
+        step_ends(cells, layout, now, halfway)
+        _pin(cells, layout, halfway)
+        sweep(cells, layout, now, halfway)
+        _pin(cells, layout, now)
+    return 2 * sweeps

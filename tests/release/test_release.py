@@ -1,7 +1,8 @@
 """What was written by a release, or against it, goes on working.
 
 The folder `c0109af` holds files that this commit wrote, its signatures, and the code cells of its notebooks.
-They are never regenerated: a later release has a folder of its own, with what it added.
+They are never regenerated: each later release has a folder of its own. The notebooks of `bea782e` are those
+of `028afd3`.
 """
 
 import inspect
@@ -19,10 +20,18 @@ import diffpaper as dp
 from tests.notebooks import run_notebook
 from tests.support import python
 
-RELEASE, SECOND = (Path(__file__).with_name(commit) for commit in ("c0109af", "bea782e"))
-SIGNATURES = [
-    line for each in (RELEASE, SECOND) for line in (each / "signatures.txt").read_text().splitlines()
-]
+FIRST = Path(__file__).with_name("c0109af")
+SECOND = Path(__file__).with_name("bea782e")
+THIRD = Path(__file__).with_name("028afd3")
+SIGNATURES = sorted(
+    {
+        line
+        for release in (FIRST, SECOND, THIRD)
+        for line in (release / "signatures.txt").read_text().splitlines()
+    }
+)
+# These default to None, which means what the released default meant. A test below shows that.
+NEW_DEFAULTS = {("evolve", "steps"), ("evolve", "driver"), ("evolve", "seed"), ("evolve", "run")}
 
 
 @pytest.fixture(scope="module")
@@ -36,20 +45,21 @@ STILL = pytest.mark.filterwarnings("ignore:the low bit X")  # So small a torus h
 @STILL
 def test_npz(orbit, tmp_path):
     dp.save_orbit(orbit, tmp_path / "now.npz")
-    np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(RELEASE / "orbit.npz")))
-    loaded = dp.load_result(RELEASE / "orbit.npz")
+    np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(FIRST / "orbit.npz")))
+    loaded = dp.load_result(FIRST / "orbit.npz")
     np.testing.assert_equal(vars(loaded), vars(orbit))
     assert np.array_equal(dp.evolve(loaded, 20).states[-1], dp.evolve(orbit.states[0], 33).states[-1])
 
 
 def test_rle(orbit):
-    assert np.array_equal(dp.golly.read_rle(RELEASE / "states.rle"), orbit.states[-1])
-    assert np.array_equal(dp.load_pattern(RELEASE / "states.rle"), orbit.particles[-1])
+    assert np.array_equal(dp.golly.read_rle(FIRST / "states.rle"), orbit.states[-1])
+    assert np.array_equal(dp.load_pattern(FIRST / "states.rle"), orbit.particles[-1])
 
 
 @STILL
-def test_pickles(orbit):
-    old_orbit, ensemble, gap, estimate = pickle.loads((RELEASE / "results.pickle").read_bytes())
+@pytest.mark.parametrize("release", [FIRST, THIRD], ids=lambda path: path.name)
+def test_pickles(orbit, release):
+    old_orbit, ensemble, gap, estimate = pickle.loads((release / "results.pickle").read_bytes())
     for then, now in [
         (old_orbit, orbit),
         (ensemble, dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)),
@@ -65,25 +75,45 @@ def test_pickles(orbit):
 
 
 @pytest.mark.parametrize("name", ["orbit.npz", "orbit.pickle"])
-def test_an_orbit_goes_on_with_its_settings(name):
-    path = SECOND / name
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda path: path.name)
+def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
+    path = release / name
     stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
     settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
     whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, **settings)
     assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
     assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
+    assert (stored.driver, stored.seed, stored.run) == ("random", 2**64 - 1, 70)
+    assert np.argwhere(stored.sources).tolist() == [[0, 0]] and np.argwhere(stored.sinks).tolist() == [[2, 3]]
+    dp.save_orbit(stored, tmp_path / "again.npz")
+    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(release / "orbit.npz")))
 
 
-def test_an_ensemble_npz():
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda path: path.name)
+def test_an_ensemble_npz(release):
     now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)
-    np.testing.assert_equal(vars(dp.load_result(SECOND / "ensemble.npz")), vars(now))
+    np.testing.assert_equal(vars(dp.load_result(release / "ensemble.npz")), vars(now))
 
 
-def test_manifest(tmp_path):
+def test_an_ensemble_csv(tmp_path):
+    dp.save_ensemble(dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3), tmp_path / "now.csv")
+    assert (tmp_path / "now.csv").read_bytes() == (THIRD / "ensemble.csv").read_bytes()
+
+
+def test_evolve_has_the_released_defaults():
+    y = dp.initial_state(np.eye(5, 6))
+    assert np.array_equal(dp.evolve(y, 9).states, dp.evolve(y, 9, driver=30).states)
+    coins = dp.evolve(y, 9, driver="random")
+    assert np.array_equal(coins.states, dp.evolve(y, 9, driver="random", seed=0, run=0).states)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", [FIRST, THIRD], ids=lambda path: path.name)
+def test_manifest(tmp_path, release):
     """Figure 1 is made again, from the old notebook, and Figure 3's entry is kept."""
-    path = Path(shutil.copy(RELEASE / "manifest.json", tmp_path))
+    path = Path(shutil.copy(release / "manifest.json", tmp_path))
     then = json.loads(path.read_text())
-    done = python("-m", "diffpaper", "figures", 1, "--check", "--out", tmp_path, "--notebooks", RELEASE)
+    done = python("-m", "diffpaper", "figures", 1, "--check", "--out", tmp_path, "--notebooks", release)
     assert (done.returncode, done.stderr) == (0, "")
     now = json.loads(path.read_text())
     assert now["figures"]["1"].pop("versions").keys() == then["figures"]["1"].pop("versions").keys()
@@ -96,12 +126,17 @@ def test_a_function_takes_the_arguments_that_it_took(line):
     then = inspect.signature(eval(f"lambda {arguments[:-1]}: 0")).parameters
     now = inspect.signature(attrgetter(name)(dp)).parameters
     for place, old in enumerate(then.values()):
-        assert (now[old.name].kind, now[old.name].default) == (old.kind, old.default)
+        assert now[old.name].kind == old.kind
+        if (name, old.name) not in NEW_DEFAULTS:
+            assert now[old.name].default == old.default
         assert old.kind is not old.POSITIONAL_OR_KEYWORD or list(now)[place] == old.name
     assert all(new.default is not new.empty for new in now.values() if new.name not in then)
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.parent.glob("*/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "path", sorted(FIRST.parent.glob("*/*.ipynb")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
 def test_a_copy_of_a_notebook_runs(path, tmp_path):
     outputs = run_notebook(nbformat.read(path, 4), tmp_path)
     assert outputs and not [output for output in outputs if output.get("name") == "stderr"]
