@@ -1,22 +1,32 @@
 """The time and memory that the worst files within the limits take to read, and a long GIF to write."""
 
+from __future__ import annotations
+
 import gzip
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-BYTES, SIDE = 63_900_000, 8000
+BYTES = 63_900_000
+SIDE = 8000
 PEAK = "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"  # Linux only.
 
 
-def repeated(unit: bytes, start: bytes = b"") -> Callable[[Path], object]:
-    return lambda path: path.write_bytes(start + unit * (BYTES // len(unit)))
+@dataclass(frozen=True)
+class Case:
+    make: Callable[[Path], object]  # Writes the file.
+    options: str = ""  # For `load_pattern`.
+
+
+def repeated(unit: bytes, start: bytes = b"", end: bytes = b"") -> Callable[[Path], object]:
+    return lambda path: path.write_bytes(start + unit * (BYTES // len(unit)) + end)
 
 
 def numbered(path: Path) -> None:
@@ -31,26 +41,33 @@ def narrow(path: Path) -> None:
 
 
 def image(mode: str, size: tuple[int, int] = (SIDE, SIDE)) -> Callable[[Path], object]:
-    gradient = Image.linear_gradient("L").point(lambda value: value // 2 if mode != "F" else value // 255)
+    """A dark gradient, which mid-grey does not divide. In floats it is nearly all 0, with an edge of 1."""
+    divisor = 255 if mode == "F" else 2
+    gradient = Image.linear_gradient("L").point(lambda value: value // divisor)
     return lambda path: gradient.resize(size).convert(mode).save(path)
 
 
-DENSE = b"x = 7900, y = 7900, rule = Diffusion2D\n" + (b"AG" * 3950 + b"$\n") * 7900 + b"!"
-FILES: dict[str, tuple[Callable[[Path], object], str]] = {
-    "column.csv": (repeated(b"0\n1\n"), ""),
-    "row.csv": (repeated(b"0, 1, "), ""),
-    "unseparated.txt": (repeated(b"01"), ""),
-    "square.csv": (repeated(b"0,1," * 2999 + b"0,1\n"), ""),
-    "numbered.csv": (numbered, ""),
-    "narrow.txt": (narrow, ""),
-    "column.cells": (repeated(b".\nO\n"), ""),
-    "dense.rle.gz": (lambda path: path.write_bytes(gzip.compress(DENSE)), ""),
-    "column.rle": (repeated(b"o$\n", b"x = 1, y = 1\n"), ""),
-    "rgba.png": (image("RGBA"), ""),
-    "rgba.webp": (image("RGBA"), "dither=True"),
-    "deep.png": (image("I;16"), ""),
-    "float.tif": (image("F"), "dither=True"),
-    "phone.jpg": (image("RGB", (16320, 12240)), "size=250, dither=True"),
+def dense(path: Path) -> None:
+    """An RLE in which every run is one cell long."""
+    row = b"AG" * 3950 + b"$\n"
+    path.write_bytes(gzip.compress(b"x = 7900, y = 7900, rule = Diffusion2D\n" + row * 7900 + b"!"))
+
+
+FILES = {
+    "column.csv": Case(repeated(b"0\n1\n")),
+    "row.csv": Case(repeated(b"0, 1, ")),
+    "unseparated.txt": Case(repeated(b"01")),
+    "square.csv": Case(repeated(b"0,1," * 2999 + b"0,1\n")),
+    "numbered.csv": Case(numbered),
+    "narrow.txt": Case(narrow),
+    "column.cells": Case(repeated(b".\nO\n")),
+    "dense.rle.gz": Case(dense),
+    "column.rle": Case(repeated(b"o$\n", b"x = 1, y = 1\n", b"!")),
+    "rgba.png": Case(image("RGBA")),
+    "rgba.webp": Case(image("RGBA"), "dither=True"),
+    "deep.png": Case(image("I;16")),
+    "float.tif": Case(image("F"), "dither=True"),
+    "phone.jpg": Case(image("RGB", (16320, 12240)), "size=250, dither=True"),
 }
 
 
@@ -63,8 +80,9 @@ def measure(name: str, code: str) -> None:
 if __name__ == "__main__":
     print("Files at the limits (target: 60 s and 2 GB)")
     with tempfile.TemporaryDirectory() as folder:
-        for name, (make, options) in FILES.items():
-            make(path := Path(folder, name))
-            measure(name, f"dp.load_pattern({str(path)!r}, {options})")
+        for name, case in FILES.items():
+            path = Path(folder, name)
+            case.make(path)
+            measure(name, f"dp.load_pattern({str(path)!r}, {case.options})")
         orbit = "dp.evolve(dp.initial_state(dp.ca_letters(size=50)), 8000)"
         measure("8,001-frame GIF", f"dp.save_orbit({orbit}, {folder!r} + '/long.gif')")

@@ -1,5 +1,7 @@
 """What every reader of files shares: the limits, the decoding of text, and errors that name the file."""
 
+from __future__ import annotations
+
 import codecs
 import gzip
 import math
@@ -12,7 +14,13 @@ from pathlib import Path
 MAX_SITES = 64_000_000
 MAX_TEXT_BYTES = 64_000_000
 
-_RLE, _PNG, _NPY = "open it in Golly and save it as RLE", "save it as PNG", "save the array as .npy"
+_PIECE = 2**20  # The characters that are split at a time.
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
+
+_RLE = "open it in Golly and save it as RLE"
+_PNG = "save it as PNG"
+_NPY = "save the array as .npy"
 # Formats that are known and not read: how the file begins, its name, and what to do.
 _FOREIGN = [
     (rb"\[M2\]", "Golly's macrocell format", _RLE),
@@ -46,12 +54,14 @@ _FOREIGN = [
 
 def check_size(shape: tuple[int, ...], advice: str = "") -> None:
     """Refuse a pattern from its stated shape, before any memory is taken for it."""
-    if max(math.prod(shape), *shape) > MAX_SITES:
+    # One side can be too long although the product is not, if another side is 0.
+    if math.prod(shape) > MAX_SITES or max(shape) > MAX_SITES:
         sides = " × ".join(f"{n:,}" for n in shape)
         raise ValueError(f"{sides} sites is over the limit of {MAX_SITES:,}{advice}")
 
 
 def refuse_foreign(start: bytes) -> None:
+    """Raise if a file that begins with these bytes is in a known format that is not read."""
     for signature, name, advice in _FOREIGN:
         if re.match(signature, start[:1000], re.DOTALL):
             raise ValueError(f"this is {name}, which is not read here: {advice}")
@@ -68,37 +78,59 @@ def naming(path: Path) -> Iterator[None]:
 
 def read_text(path: Path) -> str:
     """A text file in any usual encoding, gzipped or not, with its line ends as \\n."""
-    data, size = bytearray(), path.stat().st_size
-    with path.open("rb") as raw:
-        refuse_foreign(raw.peek())
-        file = gzip.GzipFile(fileobj=raw) if raw.peek().startswith(b"\x1f\x8b") else raw
-        try:  # In pieces, because neither a pipe nor gzip has a size to go by.
-            while max(size, len(data)) <= MAX_TEXT_BYTES and (piece := file.read(2**16)):
-                data += piece
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise ValueError(f"the gzip file is damaged: {error}") from None
-    if max(size, len(data)) > MAX_TEXT_BYTES:
-        raise ValueError(f"a text file is over the limit of {MAX_TEXT_BYTES:,} bytes, unpacked")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:200]:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
+    data = _read_unpacked(path)
     # The values are ASCII, so an older code page can garble only a title, or a value that is wrong anyway.
-    text = data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a")
+    text = data.decode(_encoding(data), errors="replace")
+    text = text.replace(_BYTE_ORDER_MARK, "").rstrip(_DOS_END_OF_FILE)
     refuse_foreign(text[:1000].lstrip().encode())
     if "\0" in text:
         raise ValueError("not text, .npy or a known kind of image; from a spreadsheet, save it as CSV")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _read_unpacked(path: Path) -> bytearray:
+    data = bytearray()
+    with path.open("rb") as raw:
+        start = raw.peek()
+        refuse_foreign(start)
+        _check_text_size(path.stat().st_size)
+        is_gzipped = start.startswith(b"\x1f\x8b")
+        file = gzip.GzipFile(fileobj=raw) if is_gzipped else raw
+        try:
+            # Read in pieces, because neither a pipe nor gzip has a size to go by.
+            while piece := file.read(2**16):
+                data += piece
+                _check_text_size(len(data))
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise ValueError(f"the gzip file is damaged: {error}") from None
+    return data
+
+
+def _check_text_size(size: int) -> None:
+    if size > MAX_TEXT_BYTES:
+        raise ValueError(f"a text file is over the limit of {MAX_TEXT_BYTES:,} bytes, unpacked")
+
+
+def _encoding(data: bytearray) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = data[:200]
+    if 0 not in start:
+        return "utf-8"
+    # UTF-16 without its mark. One byte of each ASCII character is zero, and its place gives the byte order.
+    zeros_come_second = start[1::2].count(0) > start[0::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
 def split(text: str, separator: str) -> Iterator[str]:
-    """Like `text.split(separator)`, without holding millions of small strings at once."""
+    """Like `text.split(separator)` for one character, without holding millions of small strings at once."""
     start = 0
-    while (end := text.find(separator, start + 2**20)) >= 0:
+    while True:
+        end = text.find(separator, start + _PIECE)
+        if end < 0:
+            break
         yield from text[start:end].split(separator)
         start = end + 1
     yield from text[start:].split(separator)
