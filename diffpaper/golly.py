@@ -1,4 +1,6 @@
-"""The 2D rule and its states, in the files that Golly reads."""
+"""The 2D rule and its states, in the files that Golly, a program for cellular automata, reads."""
+
+from __future__ import annotations
 
 from itertools import product
 from pathlib import Path
@@ -15,33 +17,32 @@ from ._rule import rule_table
 
 __all__ = ["read_rle", "write_rle", "write_rule"]
 
-
-def _alike(table: NDArray[np.uint8], neighbour: int) -> list[list[int]]:
-    """The states of one neighbour, in groups that have the same effect whatever the other three are."""
-    groups: dict[bytes, list[int]] = {}
-    for state in range(8):
-        groups.setdefault(table.take(state, axis=neighbour).tobytes(), []).append(state)
-    return list(groups.values())
+_SIDES = "nesw"  # The four neighbours, in the order of a line in Golly's table.
 
 
 def write_rule(path: StrPath) -> None:
-    """Write the 2D rule as a Golly rule table. Golly finds it only under the name Diffusion2D.rule."""
-    variables: dict[str, str] = {}
-    transitions = []
-    for centre, table in enumerate(rule_table(2)):
-        for groups in product(*(_alike(table, neighbour) for neighbour in range(4))):
-            result = table[*(group[0] for group in groups)]
-            if result == centre:  # Golly leaves a cell as it is when no transition matches.
-                continue
-            cells = []
-            # Golly binds a variable that recurs in a transition, so each side has names of its own.
-            for side, group in zip("nesw", groups, strict=True):
-                name = "".join(map(str, group))
-                if len(group) > 1:
-                    name = side + name
-                    variables[name] = ",".join(map(str, group))
-                cells.append(name)
-            transitions.append(f"{centre},{','.join(cells)},{result}")
+    """Write the 2D rule, with rule 30 as its driver, as a rule table for Golly.
+
+    Copy the file to Golly's rules folder, which Golly shows under Preferences > Control.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to write. Golly finds the rule only under the name Diffusion2D.rule.
+
+    See Also
+    --------
+    write_rle : Write the states on which Golly runs the rule.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> from pathlib import Path
+    >>> dp.golly.write_rule("Diffusion2D.rule")
+    >>> Path("Diffusion2D.rule").read_text().splitlines()[0]
+    '@RULE Diffusion2D'
+    """
+    colours = palette(2, "states")
     lines = [
         f"@RULE {rle.RULE}",
         "",
@@ -53,17 +54,40 @@ def write_rule(path: StrPath) -> None:
         "n_states:8",
         "neighborhood:vonNeumann",
         "symmetries:none",
-        *(f"var {name}={{{states}}}" for name, states in sorted(variables.items())),
-        *transitions,
+        *_table_lines(),
         "",
         "@COLORS",
-        *(f"{state} {red} {green} {blue}" for state, (red, green, blue) in enumerate(palette(2, "states"))),
+        *(f"{state} {red} {green} {blue}" for state, (red, green, blue) in enumerate(colours)),
     ]
     write(path, "\n".join(lines) + "\n")
 
 
 def write_rle(path: StrPath, y: ArrayLike) -> None:
-    """Write the 2D states `y` as Extended RLE on a torus of their size."""
+    """Write the states of a torus as an RLE file, which Golly opens as a torus of the same size.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to write, usually with the suffix .rle.
+    y : array_like of int, shape (rows, columns)
+        The states, from 0 to 7, such as `initial_state` returns. To write a pattern of particles,
+        pass it through `initial_state` first.
+
+    See Also
+    --------
+    write_rule : Write the rule that Golly needs for this file.
+    read_rle : Read the states back.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> from pathlib import Path
+    >>> dp.golly.write_rle("small.rle", [[0, 0, 7], [4, 4, 4], [1, 0, 0]])
+    >>> print(Path("small.rle").read_text(), end="")
+    #CXRLE Pos=-1,-1
+    x = 3, y = 3, rule = Diffusion2D:T3,3
+    2.G$3D$A!
+    """
     states = _checks.as_states(y)
     if states.ndim != 2:
         raise ValueError(f"y must be 2D for Golly, got shape {states.shape}")
@@ -73,6 +97,81 @@ def write_rle(path: StrPath, y: ArrayLike) -> None:
 
 
 def read_rle(path: StrPath) -> NDArray[np.uint8]:
-    """The states in an RLE file, at their place on its bounded grid."""
-    with naming(Path(path)):
-        return rle.decode(read_text(Path(path))).states
+    """Read the states in an RLE file, with their low bits, so that `evolve` can go on where Golly stopped.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to read. It may be gzipped.
+
+    Returns
+    -------
+    ndarray of uint8, shape (rows, columns)
+        The states, from 0 to 7. If the file names a bounded grid, such as a torus, the array is that whole
+        grid, with the pattern at its place. Otherwise the array is just large enough for the pattern's box.
+
+    Raises
+    ------
+    ValueError
+        If the file is not RLE, or holds only a part of a Diffusion2D torus and does not say which part.
+
+    Warns
+    -----
+    UserWarning
+        If the file ends without its closing "!", and so was probably cut short.
+
+    See Also
+    --------
+    diffpaper.load_pattern : Read only the particles.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> import numpy as np
+    >>> y = dp.initial_state(dp.ca_letters(size=50))
+    >>> dp.golly.write_rle("letters.rle", y)
+    >>> np.array_equal(dp.golly.read_rle("letters.rle"), y)
+    True
+    """
+    path = Path(path)
+    with naming(path):
+        return rle.decode(read_text(path), path.name).states
+
+
+def _table_lines() -> list[str]:
+    """The variables and the transitions of the rule table.
+
+    A transition reads "centre,north,east,south,west,result". The states of a neighbour that have the same
+    effect share a variable, so that fewer than a hundred lines cover all 8^5 cases.
+    """
+    variables: dict[str, str] = {}
+    transitions = []
+    for centre, table in enumerate(rule_table(2)):
+        groups_by_side = [_groups_of_alike_states(table, axis) for axis in range(len(_SIDES))]
+        for groups in product(*groups_by_side):
+            example = tuple(group[0] for group in groups)
+            result = table[example]
+            if result == centre:  # Golly leaves a cell as it is when no transition matches.
+                continue
+            neighbours = []
+            for side, group in zip(_SIDES, groups, strict=True):
+                states = [str(state) for state in group]
+                if len(states) == 1:
+                    neighbours.append(states[0])
+                    continue
+                # Golly binds a variable that recurs in a transition, so each side has names of its own.
+                name = side + "".join(states)
+                variables[name] = ",".join(states)
+                neighbours.append(name)
+            transitions.append(f"{centre},{','.join(neighbours)},{result}")
+    definitions = [f"var {name}={{{states}}}" for name, states in sorted(variables.items())]
+    return definitions + transitions
+
+
+def _groups_of_alike_states(table: NDArray[np.uint8], axis: int) -> list[list[int]]:
+    """The states of one neighbour, in groups that have the same effect whatever the other three are."""
+    groups: dict[bytes, list[int]] = {}
+    for state in range(8):
+        effect = table.take(state, axis=axis).tobytes()
+        groups.setdefault(effect, []).append(state)
+    return list(groups.values())

@@ -1,9 +1,10 @@
 """Particles from a file of any kind that people have."""
 
-import re
-from collections.abc import Iterator
+from __future__ import annotations
+
+import reprlib
+from dataclasses import replace
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,18 +12,23 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from . import DATA, rle
+from .cells import is_cells, read_cells
+from .greys import FULL, Ink
 from .grid import read_grid
-from .image import read_ink
-from .ink import to_particles
-from .reading import check_size, naming, read_text, split
+from .image import ONE_PAGE, read_image
+from .ink import Shape, to_particles
+from .npy import read_npy
+from .reading import check_size, naming, read_text
 from .writing import StrPath
 
 Size = int | tuple[int, ...] | None
 
+_NEVER_IMAGES = (".npy", ".txt", ".csv", ".tsv", ".rle")
+
 
 class Pattern(NamedTuple):
     particles: NDArray[np.bool_]
-    had_low_bits: bool
+    had_low_bits: bool  # Whether the file held whole states, of which only the particles were kept.
 
 
 def load_pattern(
@@ -34,18 +40,95 @@ def load_pattern(
     layers: bool = False,
     threshold: float | None = None,
 ) -> NDArray[np.bool_]:
-    """The particles in an image (dark is a particle), a text grid of 0 and 1, an .npy, RLE or .cells file.
+    """Read a pattern of particles from an image, a grid of 0 and 1, or an .npy, RLE or .cells file.
 
-    One row or one column gives a 1D pattern. `invert` swaps particles and holes, though what is transparent
-    stays empty. `size` scales the pattern: a number is its longest side, and a tuple is its shape. `dither`
-    reads a grey as the chance of a particle, and `layers` an image's pages as a 3D pattern.
+    In an image, the dark parts are the particles. The *ink* of a pixel runs from 0 for white or transparent
+    to 1 for black. In the other formats a 1, or a live cell, has the ink 1. The page docs/formats.md
+    describes each format.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to read.
+    invert : bool, default False
+        Take the light parts, or the 0s, as the particles. What is transparent stays empty.
+    size : int or tuple of int, optional
+        Scale a 1D or 2D pattern. A number is the length of its longest side, and a tuple is its whole
+        shape, such as (rows, columns). Each site gets the mean ink of the pixels that it covers.
+    dither : bool, default False
+        Read the ink as the chance of a particle. This keeps the tones of a photo, and thin lines.
+        The same file always gives the same pattern.
+    layers : bool, default False
+        Read the pages of a TIFF, or the frames of an animation, as the layers of a 3D pattern.
+    threshold : float from 0 to 1, optional
+        A site is a particle if it has more ink than this. By default the cut is at mid-grey, or between
+        the picture's own greys if mid-grey would leave the lattice wholly empty or full. With `dither`,
+        the threshold first turns each pixel black or white, and that picture is scaled and dithered.
+
+    Returns
+    -------
+    ndarray of bool
+        True where there is a particle. The shape is (rows, columns), or (sites,) for a single row or
+        column, or (layers, rows, columns). Pass it to `initial_state` or `ensemble`.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read as a pattern. The message names the file and the cause.
+
+    Warns
+    -----
+    UserWarning
+        If a part of the picture is probably lost, or if the shape is probably not the one that was meant.
+        The message names the remedy, such as a `threshold` to try.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> import numpy as np
+    >>> np.savetxt("glider.csv", [[0, 1, 0], [0, 0, 1], [1, 1, 1]], fmt="%d", delimiter=",")
+    >>> dp.load_pattern("glider.csv").astype(int)
+    array([[0, 1, 0],
+           [0, 0, 1],
+           [1, 1, 1]])
+
+    A picture of four pixels, from black to white. A low threshold takes the light grey too:
+
+    >>> from PIL import Image
+    >>> Image.fromarray(np.array([[0, 85, 170, 255]], np.uint8)).save("greys.png")
+    >>> dp.load_pattern("greys.png").astype(int)
+    array([1, 1, 0, 0])
+    >>> dp.load_pattern("greys.png", threshold=0.2).astype(int)
+    array([1, 1, 1, 0])
     """
     pattern = read_pattern(Path(path), size, invert=invert, dither=dither, layers=layers, threshold=threshold)
     return pattern.particles
 
 
 def ca_letters(*, invert: bool = False, size: Size = None) -> NDArray[np.bool_]:
-    """The letters "CA" of Figure 5, on 250×250 sites unless `size` says otherwise."""
+    """The letters "CA" of the paper's Figure 5, as a pattern of particles.
+
+    Parameters
+    ----------
+    invert : bool, default False
+        Make the letters holes in a full lattice.
+    size : int or tuple of int, optional
+        The number of sites on a side, or the shape (rows, columns). The default is 250.
+
+    Returns
+    -------
+    ndarray of bool, shape (rows, columns)
+        True where there is a particle.
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> dp.ca_letters().shape
+    (250, 250)
+    >>> letters = dp.ca_letters(size=120)
+    >>> int(letters.sum())
+    2413
+    """
     return load_pattern(DATA / "ca.png", invert=invert, size=size)
 
 
@@ -59,89 +142,89 @@ def read_pattern(
     threshold: float | None = None,
     only_shrink: bool = False,
 ) -> Pattern:
-    """With `only_shrink`, a pattern that is smaller than `size`, or in 3D, stays as it is."""
-    sides = () if size is None else tuple(_checks.as_whole_number("size", side, 1) for side in np.ravel(size))
+    """As `load_pattern`. With `only_shrink`, a pattern smaller than `size`, or in 3D, is not scaled."""
+    size = _as_size(size)
+    threshold = _as_threshold(threshold)
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     with naming(path):
-        ink, had_low_bits = _ink(path, invert, layers, bool(sides))
-        if not ink.size:
+        ink = None
+        had_low_bits = False
+        if suffix not in _NEVER_IMAGES:
+            ink = read_image(path, invert, layers, scaled=size is not None)
+        if ink is None:
+            particles, had_low_bits = _read_zeros_and_ones(path, suffix)
+            if layers and particles.ndim < 3:
+                _checks.warn(f"{path.name} {ONE_PAGE}")
+            if invert:
+                particles = ~particles
+            ink = Ink(np.uint8(FULL) * particles)
+
+        if not ink.values.size:
             raise ValueError("the pattern has no sites")
-        ink = np.atleast_1d(ink.squeeze())
-        if size is None or (only_shrink and (max(ink.shape) <= sides[0] or ink.ndim == 3)):
-            sides = ink.shape
-        elif not np.ndim(size):
-            sides = tuple(max(1, round(side * sides[0] / max(ink.shape))) for side in ink.shape)
-        if sides != ink.shape and (ink.ndim > 2 or len(sides) != ink.ndim):
-            raise ValueError(f"cannot scale shape {ink.shape} to size {sides}: both must be 1D, or both 2D")
-        check_size(sides)
-        return Pattern(to_particles(ink, sides, dither, threshold, path.name), had_low_bits)
+        ink = replace(ink, values=np.atleast_1d(ink.values.squeeze()))  # One row or column is 1D.
+        shape = _lattice_shape(ink.values.shape, size, only_shrink)
+        return Pattern(to_particles(ink, shape, dither, threshold, path.name), had_low_bits)
 
 
-def _ink(path: Path, invert: bool, layers: bool, scaled: bool) -> tuple[NDArray[Any], bool]:
-    """How much of each site is particle, from 0 to 255, and whether the file held whole states."""
-    suffix, whole_states = Path(path.name.lower().removesuffix(".gz")).suffix, False
-    if suffix == ".npy":
-        particles = _from_npy(path)
-    elif (
-        suffix not in (".txt", ".csv", ".tsv", ".rle")
-        and (ink := read_ink(path, invert, layers, scaled)) is not None
-    ):
-        return ink, False
-    elif rle.has_header(text := read_text(path)) or suffix == ".rle":
-        particles, whole_states = _from_rle(text)
-    elif suffix in (".lif", ".life"):  # Its coordinates could pass for a grid.
-        raise ValueError("this is the Life 1.05 or 1.06 format, which is not read here: save it as RLE")
-    elif re.search(r"^[.O*]+\s*?$", text, re.MULTILINE) and (
-        suffix == ".cells" or not _NOT_CELLS.search(text)
-    ):
-        particles = _from_cells(text)
+def _as_size(size: Any) -> Size:
+    if size is None:
+        return None
+    sides = tuple(_checks.as_whole_number("size", side, 1) for side in np.ravel(size))
+    return sides[0] if np.ndim(size) == 0 else sides
+
+
+def _as_threshold(threshold: Any) -> float | None:
+    if threshold is None:
+        return None
+    if isinstance(threshold, np.generic | np.ndarray) and threshold.ndim == 0:
+        threshold = threshold.item()
+    message = f"threshold must be a number from 0 to 1, got {reprlib.repr(threshold)}"
+    if isinstance(threshold, bool) or not isinstance(threshold, int | float):
+        raise TypeError(message)
+    if 1 < threshold <= 255:
+        raise ValueError(f"{message}: it is a share of full ink, so 0.5 is mid-grey")
+    if not 0 <= threshold <= 1:
+        raise ValueError(message)
+    return float(threshold)
+
+
+def _lattice_shape(own: Shape, size: Size, only_shrink: bool) -> Shape:
+    """The shape to which a pattern of the shape `own` is scaled."""
+    if size is None:
+        return own
+    if only_shrink and (max(own) <= np.max(size) or len(own) == 3):
+        return own
+    if isinstance(size, tuple):
+        shape = size
     else:
-        particles = read_grid(text)
-    return np.uint8(255) * (~particles if invert else particles), whole_states
+        shape = tuple(max(1, round(side * size / max(own))) for side in own)
+    can_scale = len(own) <= 2 and len(shape) == len(own)
+    if shape != own and not can_scale:
+        raise ValueError(f"cannot scale shape {own} to size {shape}: both must be 1D, or both 2D")
+    check_size(shape)
+    return shape
 
 
-def _from_npy(path: Path) -> NDArray[np.bool_]:
-    try:  # Mapping reads only the header, and never unpickles.
-        array = np.lib.format.open_memmap(path, mode="r")
-    except (ValueError, OverflowError, SyntaxError, TokenError) as error:
+def _read_zeros_and_ones(path: Path, suffix: str) -> Pattern:
+    """A pattern in any format that is not an image. A text's contents count for more than its suffix."""
+    if suffix == ".npy":
+        return Pattern(read_npy(path), had_low_bits=False)
+    text = read_text(path)
+    if suffix == ".rle" or rle.has_header(text):
+        return _from_rle(rle.decode(text, path.name))
+    if suffix in (".lif", ".life"):  # Its coordinates could pass for a grid.
+        raise ValueError("this is the Life 1.05 or 1.06 format, which is not read here: save it as RLE")
+    if is_cells(text, suffix):
+        return Pattern(read_cells(text), had_low_bits=False)
+    return Pattern(read_grid(text), had_low_bits=False)
+
+
+def _from_rle(cells: rle.Cells) -> Pattern:
+    if cells.rule_is_ours:
+        return Pattern(cells.states >= 4, had_low_bits=True)
+    if cells.states.max(initial=0) > 1:
         raise ValueError(
-            f"not a whole .npy file of numbers (pickled objects are never loaded): {error}"
-        ) from None
-    if array.dtype.kind not in "biuf" or not 1 <= array.ndim <= 3:
-        raise ValueError(
-            f"the array must hold numbers on 1 to 3 axes, got {array.dtype} of shape {array.shape}"
-        )
-    check_size(array.shape)
-    one = 255 if array.size and array.max() == 255 else 1
-    _checks.require_all("the values", array, (array == 0) | (array == one), "0 or 1 (or else 0 or 255)")
-    return np.array(array, bool, order="C")
-
-
-def _from_rle(text: str) -> tuple[NDArray[np.bool_], bool]:
-    pattern = rle.decode(text)
-    if pattern.is_ours:
-        return pattern.states >= 4, True
-    if pattern.states.max(initial=0) > 1:
-        raise ValueError(
-            f"it has over two states and its rule is {pattern.rule[:40]!r}, not {rle.RULE}, "
+            f"it has over two states and its rule is {cells.rule[:40]!r}, not {rle.RULE}, "
             "so which states are particles is unknown"
         )
-    return pattern.states == 1, False
-
-
-_NOT_CELLS = re.compile(r"^(?![^\S\n]*!)[.O*]*+(?![^\S\n]*$)", re.MULTILINE)
-
-
-def _from_cells(text: str) -> NDArray[np.bool_]:
-    """Life's plaintext format: ! begins a comment, and dead cells may be left off the end of a row."""
-    if stray := _NOT_CELLS.search(text):
-        line = text.count("\n", 0, stray.end()) + 1
-        raise ValueError(f"line {line}: {text[stray.end()]!r} is neither . nor O")
-
-    def rows() -> Iterator[str]:
-        return (row.strip() for row in split(text.rstrip(), "\n") if "!" not in row)
-
-    width, cells = max(map(len, rows())), bytearray()
-    check_size((sum(1 for _ in rows()), width))
-    for row in rows():
-        cells += row.ljust(width, ".").encode()
-    return np.frombuffer(cells, np.uint8).reshape(-1, width) != ord(".")
+    return Pattern(cells.states == 1, had_low_bits=False)

@@ -1,157 +1,234 @@
-"""Golly's Extended RLE, as its help pages "File Formats" and "Bounded Grids" define it."""
+"""Golly's Extended RLE, as its help pages "File Formats" and "Bounded Grids" define it.
+
+A file has comments, a header, and a body of runs, which `rle_runs` reads:
+
+    #CXRLE Pos=-2,-2                            the column and row of the top left cell
+    x = 3, y = 2, rule = Diffusion2D:T5,4       the size of the pattern's box; the rule; a 5×4 torus
+    2AG$.B!
+"""
+
+from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .reading import MAX_SITES, check_size
+from .. import _checks
+from .reading import check_size
+from .rle_runs import SYMBOLS, as_number, live_runs
 
 RULE = "Diffusion2D"
-SYMBOLS = ".ABCDEFG"
+_LINE_LENGTH = 70
 
-_STATES = {"b": 0, "o": 1} | {symbol: state for state, symbol in enumerate(SYMBOLS)}
 _HEADER = re.compile(
-    r"x\s*=\s*([0-9]+)\s*,\s*y\s*=\s*([0-9]+)\s*(?:,\s*(?:rule\s*=\s*(.*))?)?", re.IGNORECASE
+    r"""
+    x \s*=\s* (?P<width>[0-9]+) \s*,\s*
+    y \s*=\s* (?P<height>[0-9]+) \s*
+    (?: ,\s* (?: rule \s*=\s* (?P<rule>.*) )? )?
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
-_BOUNDS = re.compile(r"[TPKCS]([0-9]+)[*+-]*[0-9]*(?:,([0-9]+).*)?", re.IGNORECASE)
+_BOUNDED_GRID = re.compile(
+    r"""
+    [TPKCS]                         # A torus, plane, Klein bottle, cross-surface or sphere.
+    (?P<width>[0-9]+) [*+-]*[0-9]*  # A twist or a shift may follow the width.
+    (?: , (?P<height>[0-9]+) .* )?  # Without a height, the grid is square.
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
 _CONTENT = re.compile(r"^[^\S\n]*+([^#\n].*)", re.MULTILINE)  # A line that is neither blank nor a comment.
 _COMMENT = re.compile(r"^[^\S\n]*+#.*", re.MULTILINE)
-_END_OF_ROW, _UNKNOWN = 8, 9
-_MEANING = np.array(
-    [(_STATES | {"$": _END_OF_ROW}).get(chr(code), _UNKNOWN) for code in range(128)], np.uint8
-)
+_POSITION_LINE = re.compile(r"^[^\S\n]*+#CXRLE.*Pos.*", re.MULTILINE)
+_POSITION = re.compile(r"Pos\s*=\s*(?P<column>-?[0-9]+)\s*,\s*(?P<row>-?[0-9]+)")
 
 
-class Pattern(NamedTuple):
+class _Box(NamedTuple):
+    height: int
+    width: int
+
+
+class _Place(NamedTuple):
+    row: int
+    column: int
+
+
+@dataclass(frozen=True)
+class _Header:
+    comments: str  # The text above the header.
+    line: int  # The number of the header's line.
+    end: int  # Where in the text the body begins.
+    box: _Box  # The size of the pattern, as stated.
+    rule: str
+    grid: _Box | None  # The bounded grid, if it is bounded in both directions.
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What an RLE file holds."""
+
     states: NDArray[np.uint8]
     rule: str  # Without the bounded grid.
 
     @property
-    def is_ours(self) -> bool:
-        return self.rule.lower() == RULE.lower()
+    def rule_is_ours(self) -> bool:
+        return _is_ours(self.rule)
+
+
+def _is_ours(rule: str) -> bool:
+    return rule.lower() == RULE.lower()
 
 
 def encode(y: NDArray[np.uint8]) -> str:
     """The states `y` as a whole torus, whose top left cell Golly puts at (-width // 2, -height // 2)."""
     height, width = y.shape
+    symbol_codes = np.frombuffer(SYMBOLS.encode(), np.uint8)
+    # Empty cells at the end of a row are left off, and so are empty rows at the end of the pattern.
+    rows = (symbol_codes[row].tobytes().decode().rstrip(".") for row in y)
+    symbols = "$".join(rows).rstrip("$") + "!"
+
     lines = [
         f"#CXRLE Pos={-(width // 2)},{-(height // 2)}",
         f"x = {width}, y = {height}, rule = {RULE}:T{width},{height}",
         "",
     ]
-    rows = (np.frombuffer(SYMBOLS.encode(), np.uint8)[row].tobytes().decode().rstrip(".") for row in y)
-    for symbol, run in groupby("$".join(rows).rstrip("$") + "!"):
-        count = len(list(run))
-        token = f"{count}{symbol}" if count > 1 else symbol
-        if len(lines[-1]) + len(token) > 70:
+    for symbol, repeats in groupby(symbols):
+        count = len(list(repeats))
+        run = f"{count}{symbol}" if count > 1 else symbol
+        if len(lines[-1]) + len(run) > _LINE_LENGTH:
             lines.append("")
-        lines[-1] += token
+        lines[-1] += run
     return "\n".join(lines) + "\n"
 
 
 def has_header(text: str) -> bool:
-    return bool((first := _CONTENT.search(text)) and _HEADER.fullmatch(first[1].strip()))
-
-
-def _number(digits: str, line: int) -> int:
-    if len(digits) > 12 or abs(int(digits)) > MAX_SITES:
-        raise ValueError(f"line {line}: {digits[:20]} is over the limit of {MAX_SITES:,} sites")
-    return int(digits)
-
-
-def _runs(body: str, line: int) -> Iterator[tuple[NDArray[Any], ...]]:
-    """The rows, columns, counts and states of the runs of live cells, for each piece of `body` in turn."""
-    row, column, digits = 0, 0, ""
-    for start in range(0, len(body), 2**20):
-        # Some programs break a line between a count and its symbol, and so may the end of a piece.
-        piece = digits + re.sub(r"[^\S\n]+", "", body[start : start + 2**20])
-        codes = np.frombuffer(piece.encode("ascii", "replace"), np.uint8)
-        places = np.flatnonzero(codes != ord("\n"))
-        codes = codes[places]
-        is_digit = (codes >= ord("0")) & (codes <= ord("9"))
-        ends = np.flatnonzero(~is_digit)
-        whole = ends[-1] + 1 if len(ends) else 0
-        digits, at = codes[whole:].tobytes().decode(), np.flatnonzero(is_digit[:whole])
-        token, lengths = np.searchsorted(ends, at), np.diff(ends, prepend=-1) - 1
-        values = (codes[at] - ord("0")) * 10.0 ** np.minimum(ends[token] - at - 1, 12)
-        count = (np.bincount(token, values, len(ends)).clip(0, 1e12) + (lengths == 0)).astype(np.int64)
-        state = _MEANING[codes[ends]]
-        for bad in np.flatnonzero((count == 0) | (count > MAX_SITES) | (state == _UNKNOWN))[:1]:
-            text = piece[places[ends[bad] - lengths[bad]] : places[ends[bad]] + 1].replace("\n", "")
-            line += piece.count("\n", 0, places[ends[bad]])
-            _number(text[:-1] or "1", line)
-            raise ValueError(f"line {line}: {text!r} is not a run of states 0 to 7 (b, o, ., A to G)")
-        line += piece.count("\n")
-        _number(digits or "1", line)
-        breaks = state == _END_OF_ROW
-        rows, across = row + np.cumsum(count * breaks), column + np.cumsum(count * ~breaks)
-        across -= np.maximum.accumulate(across * breaks)
-        if len(ends):
-            row, column = int(rows[-1]), int(across[-1])
-        if (live := (state > 0) & ~breaks).any():
-            yield rows[live], (across - count)[live], count[live], state[live]
-
-
-def decode(text: str) -> Pattern:
-    """The pattern in this text: on its bounded grid if it has one, or else in its own box."""
     first = _CONTENT.search(text)
-    above, heading = (text[: first.start()], first[1].strip()) if first else ("", "")
-    line = above.count("\n") + 1
-    if not (first and (header := _HEADER.fullmatch(heading))):
-        raise ValueError(f"line {line}: expected an RLE header such as 'x = 3, y = 3', got {heading[:40]!r}")
-    body, finished, _ = _COMMENT.sub("", text[first.end() :]).partition("!")
-    stated = _number(header[2], line), _number(header[1], line)
-    rule, _, suffix = "".join((header[3] or "").split()).partition(":")
-    grid = (0, 0)
-    if suffix:
-        if not (bounds := _BOUNDS.fullmatch(suffix)):
-            raise ValueError(f"line {line}: {suffix[:40]!r} is not a bounded grid such as T250,250")
-        grid = _number(bounds[2] or bounds[1], line), _number(bounds[1], line)
-    check_size(stated)
-    check_size(grid)
+    return first is not None and _HEADER.fullmatch(first[1].strip()) is not None
 
-    height = width = 0  # Golly does not trust the header's size, so measure before taking any memory.
-    for rows, columns, counts, _ in _runs(body, line):
-        height, width = int(rows[-1]) + 1, max(width, int((columns + counts).max()))
-        check_size((height, width))
-    if not finished and (count := re.search(r"[0-9]+$", "".join(body.rstrip()[-12:].split()))):
-        raise ValueError(f"the file is cut short: it ends in the count {count[0]}")
-    box = max(height, stated[0]), max(width, stated[1])
-    shape, top, left = grid if all(grid) else box, 0, 0
+
+def decode(text: str, name: str) -> Cells:
+    """The pattern in the file called `name`: on its bounded grid if it has one, or else in its own box."""
+    header = _read_header(text)
+    body, closing_mark, _ = _COMMENT.sub("", text[header.end :]).partition("!")
+
+    # Golly does not trust the header's size, so measure the live cells before taking any memory.
+    live = _measure(body, header.line)
+    if not closing_mark:
+        _refuse_half_a_run(body)
+    box = _Box(max(live.height, header.box.height), max(live.width, header.box.width))
+    shape = header.grid or box
     check_size(shape)
-    pattern = Pattern(np.zeros(shape, np.uint8), rule)
-    if all(grid) and height:
-        if position := _position(above):
-            top, left = position[0] + grid[0] // 2, position[1] + grid[1] // 2
-        elif pattern.is_ours and (box[0] < grid[0] or box[1] < grid[1]):
+
+    corner = _Place(0, 0)
+    if header.grid and live.height > 0:
+        corner = _corner_on_grid(header, header.grid, box)
+        _require_inside(header.grid, corner, live)
+    states = _fill(shape, corner, body, header.line)
+    if not closing_mark:
+        _checks.warn(
+            f"{name} ends early, without the closing '!', so a part of the pattern may be missing: "
+            "copy or save the file again, or add the '!' if the pattern is whole"
+        )
+    return Cells(states, header.rule)
+
+
+def _read_header(text: str) -> _Header:
+    first = _CONTENT.search(text)
+    comments = text[: first.start()] if first else ""
+    heading = first[1].strip() if first else ""
+    line = comments.count("\n") + 1
+    fields = _HEADER.fullmatch(heading)
+    if first is None or fields is None:
+        raise ValueError(f"line {line}: expected an RLE header such as 'x = 3, y = 3', got {heading[:40]!r}")
+
+    box = _Box(as_number(fields["height"], line), as_number(fields["width"], line))
+    rule_and_grid = "".join((fields["rule"] or "").split())
+    rule, _, grid_text = rule_and_grid.partition(":")
+    grid = _read_grid(grid_text, line)
+    check_size(box)
+    check_size(grid)
+    is_bounded = grid.height > 0 and grid.width > 0
+    return _Header(comments, line, first.end(), box, rule, grid if is_bounded else None)
+
+
+def _read_grid(text: str, line: int) -> _Box:
+    """The size of a grid such as T250,250. A side of 0 has no bound."""
+    if not text:
+        return _Box(0, 0)
+    fields = _BOUNDED_GRID.fullmatch(text)
+    if fields is None:
+        raise ValueError(f"line {line}: {text[:40]!r} is not a bounded grid such as T250,250")
+    height = as_number(fields["height"] or fields["width"], line)
+    width = as_number(fields["width"], line)
+    return _Box(height, width)
+
+
+def _measure(body: str, line: int) -> _Box:
+    """How far down and how far right the live cells reach."""
+    height = 0
+    width = 0
+    for runs in live_runs(body, line):
+        height = int(runs.rows[-1]) + 1
+        width = max(width, int((runs.columns + runs.counts).max()))
+        check_size((height, width))
+    return _Box(height, width)
+
+
+def _refuse_half_a_run(body: str) -> None:
+    ending = "".join(body.rstrip()[-12:].split())
+    if count := re.search(r"[0-9]+$", ending):
+        raise ValueError(f"the file is cut short: it ends in the count {count[0]}")
+
+
+def _corner_on_grid(header: _Header, grid: _Box, box: _Box) -> _Place:
+    """Where on the bounded grid the pattern's top left cell lies."""
+    position = _stated_position(header.comments)
+    if position is None:
+        is_cropped = box.height < grid.height or box.width < grid.width
+        if is_cropped and _is_ours(header.rule):
             raise ValueError(
-                f"the file does not hold its position: it has {box[1]}×{box[0]} cells of a "
-                f"{grid[1]}×{grid[0]} grid and no '#CXRLE Pos=' line; "
+                f"the file does not hold its position: it has {box.width}×{box.height} cells of a "
+                f"{grid.width}×{grid.height} grid and no '#CXRLE Pos=' line; "
                 "bgolly leaves that out, so run the pattern in Golly itself, or add the line"
             )
-        else:  # Golly centres such a pattern when it loads one.
-            top, left = grid[0] // 2 - box[0] // 2, grid[1] // 2 - box[1] // 2
-        if min(top, left) < 0 or top + height > grid[0] or left + width > grid[1]:
-            raise ValueError(f"the pattern reaches outside its {grid[1]}×{grid[0]} grid")
-    changes = pattern.states.reshape(-1)  # Mark where each run begins and ends; a running sum fills it in.
-    for rows, columns, counts, states in _runs(body, line):
-        begins = (top + rows) * shape[1] + left + columns
-        inside = begins + counts < changes.size
-        changes[begins] += states
-        changes[(begins + counts)[inside]] -= states[inside]
-    np.cumsum(changes, dtype=np.uint8, out=changes)
-    return pattern
+        position = _Place(-(box.height // 2), -(box.width // 2))  # Golly centres such a pattern.
+    # Golly's coordinates count from the middle of the grid.
+    return _Place(position.row + grid.height // 2, position.column + grid.width // 2)
 
 
-def _position(comments: str) -> tuple[int, int] | None:
-    """The row and column of the pattern's top left cell, in Golly's coordinates."""
-    if not (found := re.search(r"^[^\S\n]*+#CXRLE.*Pos.*", comments, re.MULTILINE)):
+def _stated_position(comments: str) -> _Place | None:
+    """The place of the pattern's top left cell in Golly's coordinates, if a comment gives it."""
+    found = _POSITION_LINE.search(comments)
+    if found is None:
         return None
     line = comments.count("\n", 0, found.start()) + 1
-    if not (match := re.search(r"Pos\s*=\s*(-?[0-9]+)\s*,\s*(-?[0-9]+)", found[0])):
+    fields = _POSITION.search(found[0])
+    if fields is None:
         raise ValueError(f"line {line}: expected a position such as Pos=-125,-125")
-    return _number(match[2], line), _number(match[1], line)
+    return _Place(as_number(fields["row"], line), as_number(fields["column"], line))
+
+
+def _require_inside(grid: _Box, corner: _Place, live: _Box) -> None:
+    rows_fit = 0 <= corner.row <= grid.height - live.height
+    columns_fit = 0 <= corner.column <= grid.width - live.width
+    if not (rows_fit and columns_fit):
+        raise ValueError(f"the pattern reaches outside its {grid.width}×{grid.height} grid")
+
+
+def _fill(shape: _Box, corner: _Place, body: str, line: int) -> NDArray[np.uint8]:
+    """The states of all cells.
+
+    A loop over millions of runs would be slow. So each run adds its state at its first cell, and takes it
+    away after its last. A running sum then gives every cell its state. All of this wraps round at 256.
+    """
+    changes = np.zeros(shape.height * shape.width, np.uint8)
+    for runs in live_runs(body, line):
+        starts = (corner.row + runs.rows) * shape.width + corner.column + runs.columns
+        stops = starts + runs.counts
+        stops_inside = stops < changes.size
+        changes[starts] += runs.states
+        changes[stops[stops_inside]] -= runs.states[stops_inside]
+    return np.cumsum(changes, dtype=np.uint8, out=changes).reshape(shape)

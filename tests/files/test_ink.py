@@ -116,3 +116,11 @@ def test_an_icon_is_read_at_its_largest_and_avif_is_read(load):
     pixels = (np.uint8(255) * ~np.pad(BLOCK, ((0, 1), (0, 0)))).repeat(16, 0).repeat(16, 1)
     assert load(pixels, "a.ico").shape == (64, 64)
     assert np.array_equal(load(pixels, "a.avif"), pixels == 0)
+
+
+@pytest.mark.parametrize("highest", [0.06, 1e-3, 1e-7])
+@pytest.mark.parametrize("size", [None, 150])
+def test_dither_keeps_the_density_of_a_faint_field_of_floats(load, highest, size):
+    field = np.tile(np.linspace(0, highest, 300, dtype="f4"), (300, 1))
+    assert_ink(load(field, "a.tif", dither=True, invert=True, size=size), highest / 2)
+    assert_ink(load(field, "a.tif", dither=True, size=size), 1 - highest / 2)

@@ -62,7 +62,7 @@ def spelt(separator=",", zero="0", one="1", end="\n"):
         gzip.compress(b"x = 4, y = 3\no2bo$b3o$2bo!", mtime=0),
         ",,,,\n,1,0,0,1\n,0,1,1,1\n,0,0,1,0\n",
         "#N name\r\nx=4,y=3,rule=B3/S23\r\no2bo$b3\r\no$\r\n#C aside\r\n2bo! trailing words",
-        "x = 1, y = 1\nA2.A$.3A$2.A",
+        "x = 1, y = 1\nA2.A$.3A$2.A!",
     ],
 )
 def test_grids_as_people_save_them(load, content):
@@ -271,6 +271,7 @@ def soup(tokens):
     ),
     st.sampled_from(["a.txt", "a.rle"]),
 )
+@pytest.mark.filterwarnings("ignore:.* ends early")
 def test_a_pattern_or_a_value_error(load, content, name):
     try:
         pattern = load(content, name)
@@ -292,14 +293,32 @@ def test_one_stray_value_is_always_reported_with_its_line(load, separator, place
 
 
 def test_the_limit_holds_after_unpacking(load):
+    megabyte = gzip.compress(b" " * 10**6)  # Several gzip files in a row are one gzip file.
     with pytest.raises(ValueError, match="over the limit of 64,000,000 bytes"):
-        load(gzip.compress(b"x = 3, y = 3\n" + b" " * 10**8), "a.rle.gz")
+        load(gzip.compress(b"x = 3, y = 3\n") + 65 * megabyte, "a.rle.gz")
 
 
 def test_blank_lines_are_rows_of_a_cells_file(load):
     assert load("!c\nO\n\n..O\n", "a.cells").tolist() == [[1, 0, 0], [0, 0, 0], [0, 0, 1]]
 
 
+@pytest.mark.parametrize("piece", [1, 2, 3, 7])
+def test_a_piece_may_end_anywhere(load, tmp_path, monkeypatch, piece):
+    for constant in ("reading._PIECE", "rle_runs._PIECE", "grid_rows._LONG_LINE"):
+        monkeypatch.setattr(f"diffpaper._files.{constant}", piece)
+    y = np.random.default_rng(0).integers(8, size=(5, 4)).repeat([1, 2, 13, 120], axis=1)
+    y[2] = 0
+    dp.golly.write_rle(tmp_path / "a.rle", y)
+    assert np.array_equal(dp.golly.read_rle(tmp_path / "a.rle"), y)
+    for separator in (",", " "):
+        assert np.array_equal(load(spelt(separator)), GRID)
+    with pytest.raises(ValueError, match="line 4: value 1 is '7'"):
+        load(spelt() + "7")
+    with pytest.raises(ValueError, match="line 12: '13Z'"):
+        load("x = 1, y = 1\n" + "o$\n" * 10 + "13Z", "a.rle")
+
+
+@pytest.mark.slow
 def test_files_that_are_read_in_several_pieces(load, tmp_path):
     y = np.random.default_rng(0).integers(8, size=(1100, 1300)) * (np.arange(1300) % 100 < 88)
     dp.golly.write_rle(tmp_path / "a.rle", y)
