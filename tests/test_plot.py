@@ -1,3 +1,5 @@
+"""The plots hold the right numbers in the right places."""
+
 import io
 
 import numpy as np
@@ -8,28 +10,108 @@ from PIL import Image
 import diffpaper as dp
 from tests.support import random_states
 
+# Three sites in four runs. At the last time the density is 1/4, 1/2 and 1.
+RESULT = dp.Ensemble(np.array([0, 7]), 4, np.array([[0, 4, 4], [1, 2, 4]]))
+STDERR = np.array([np.sqrt(3) / 8, 1 / 4, 0])
+
 
 @pytest.fixture
 def ax():
     return Figure().subplots()
 
 
+def is_dark(ax):
+    return ax.images[0].get_array().mean(axis=2) < 170  # Between the palest blue and the darkest grey.
+
+
+def band(ax, sites):
+    """The lower and upper edges of the shaded band."""
+    x, y = ax.collections[0].get_paths()[0].vertices.T
+    lower = [y[x == site].min() for site in sites]
+    upper = [y[x == site].max() for site in sites]
+    return np.array([lower, upper])
+
+
 def test_spacetime_shows_particles_dark_with_time_running_down(ax):
     orbit = dp.evolve(random_states((30,)), 300, every=10)
     assert dp.plot.spacetime(orbit, ax=ax) is ax
-    assert ((ax.images[0].get_array().mean(axis=2) < 128) == orbit.particles).all()
-    assert ax.yaxis_inverted() and ax.yaxis.get_major_formatter()(20) == "200"
+    assert np.array_equal(is_dark(ax), orbit.particles)
+    assert ax.yaxis_inverted()
+    assert ax.yaxis.get_major_formatter()(20) == "200"
+
+
+def test_a_snapshot_shows_its_frame_and_in_3d_the_middle_layer(ax):
+    orbit = dp.Orbit(np.array([0, 5, 9]), np.stack([random_states((5, 4, 6), seed) for seed in range(3)]))
+    assert dp.plot.snapshot(orbit, 1, ax=ax) is ax
+    assert np.array_equal(is_dark(ax), orbit.particles[1, 2])
+    assert ax.get_title() == "$k$ = 5, middle layer"
+
+
+@pytest.mark.parametrize(("limit", "ends"), [(None, (0, 1)), (0.2, (-0.2, 0.2))])
+def test_a_field_has_a_fixed_scale(ax, limit, ends):
+    values = np.arange(12).reshape(3, 4) / 100
+    (image,) = dp.plot.field(values, label="rho", limit=limit, ax=ax).images
+    assert np.array_equal(image.get_array(), values)
+    assert image.get_clim() == ends
+    assert image.colorbar.ax.get_ylabel() == "rho"
+
+
+def test_the_legend_has_the_colours_of_the_picture(ax):
+    dp.plot.spacetime(dp.Orbit(np.array([0]), np.uint8([[0, 1, 2, 3]])), ax=ax)
+    legend = dp.plot.state_legend(ax.figure)
+    swatches = [patch.get_facecolor()[:3] for patch in legend.get_patches()]
+    assert np.allclose(swatches, ax.images[0].get_array()[0] / 255)
+    assert [text.get_text() for text in legend.texts] == [
+        "0: empty",
+        "1: empty",
+        "2: particle",
+        "3: particle",
+    ]
+
+
+def test_exchange_shows_one_step(ax):
+    dp.plot.exchange([3, 0, 2, 0, 0], ax=ax)  # X reads 1 0 at sites 0 and 1 only.
+    filled = [line.get_xydata()[0].tolist() for line in ax.lines if line.get_fillstyle() == "full"]
+    assert filled == [[0, 0], [2, 0], [1, 2], [2, 2]]
+    assert "".join(text.get_text() for text in ax.texts) == "10000" + "11001"
+    arrows = [text for text in ax.texts if not text.get_text()]
+    assert [(arrow.xyann[0], arrow.xy[0]) for arrow in arrows] == [(0, 1), (1, 0), (2, 2), (3, 3), (4, 4)]
+
+
+def test_profiles_has_a_line_for_each_time(ax):
+    dp.plot.profiles(RESULT, [-1, 0, 1], ax=ax)
+    assert [line.get_label() for line in ax.lines] == ["$k$ = 0", "$k$ = 7"]
+    assert [line.get_ydata().tolist() for line in ax.lines] == [[0, 1, 1], [0.25, 0.5, 1]]
+    assert ax.lines[0].get_xdata().tolist() == [-1, 0, 1]
+    assert ax.get_xlabel() == "$x$"
+
+
+def test_comparison_shows_the_last_time_with_two_standard_errors(ax):
+    dots, curve = dp.plot.comparison(RESULT, [[0, 0, 0], [0.1, 0.2, 0.3]], label="guess", ax=ax).lines
+    density = np.array([0.25, 0.5, 1])
+    assert np.array_equal(dots.get_ydata(), density)
+    assert curve.get_ydata().tolist() == [0.1, 0.2, 0.3]
+    assert curve.get_label() == "guess"
+    assert np.allclose(band(ax, range(3)), [density - 2 * STDERR, density + 2 * STDERR])
 
 
 def test_residuals_are_density_less_theory(ax):
-    result = dp.Ensemble(np.array([1]), 4, np.array([[1, 2, 4]]))
-    assert dp.plot.residuals(result, [0, 0.5, 0.5], ax=ax).lines[-1].get_ydata().tolist() == [0.25, 0, 0.5]
+    dp.plot.residuals(RESULT, [0, 0.5, 0.5], ax=ax)
+    assert ax.lines[-1].get_ydata().tolist() == [0.25, 0, 0.5]
+    assert np.allclose(band(ax, range(3)), [-2 * STDERR, 2 * STDERR])
+
+
+def test_an_overview_has_six_times_from_the_first_to_the_last():
+    orbit = dp.evolve(random_states((5, 7)), 10)
+    axes = dp.plot.overview(orbit).axes
+    assert [ax.get_title() for ax in axes] == [f"$k$ = {k}" for k in (0, 2, 4, 6, 8, 10)]
+    assert np.array_equal([is_dark(ax) for ax in axes], orbit.particles[::2])
 
 
 @pytest.mark.parametrize("shape", [(9,), (5, 7), (3, 4, 5)])
 def test_results_display_in_jupyter(shape):
     y = random_states(shape)
-    for result in (dp.evolve(y, 20), dp.ensemble(y % 2, [9, 0, 9], runs=10)):
+    for result in (dp.evolve(y, 20, every=20), dp.ensemble(y % 2, [9, 0, 9], runs=10)):
         assert Image.open(io.BytesIO(result._repr_png_())).convert("L").getextrema() == (0, 255)
         assert len(repr(result)) < 80
 
@@ -39,3 +121,5 @@ def test_wrong_arguments_are_named(ax):
         dp.plot.spacetime(dp.evolve(random_states((4, 4)), 1), ax=ax)
     with pytest.raises(ValueError, match="colours"):
         dp.plot.snapshot(dp.evolve(random_states((4, 4)), 1), colours="red", ax=ax)
+    with pytest.raises(ValueError, match="x must have a value for each of the 3 sites"):
+        dp.plot.profiles(RESULT, [0, 1], ax=ax)
