@@ -1,25 +1,41 @@
 """How the live panels feel, measured inside a real browser. Give a folder to keep screenshots there."""
 
+from __future__ import annotations
+
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 from playwright.sync_api import Locator, Page
 
 from tests import browser
 
-# Notebook, panel, the slider that is timed, and what makes the panel slowest: sliders, then menus.
+
+class Case(NamedTuple):
+    notebook: str
+    panel: str
+    timed_slider: str
+    # What makes the panel slowest: these sliders at their right ends, and these choices in menus.
+    heavy_sliders: list[str]
+    heavy_choices: dict[str, str]
+
+
 CASES = [
-    ("01_patterns", "patterns", "seed", ["length", "steps"], {}),
-    ("02_bar", "bar", "length", ["time k"], {}),
-    ("03_block", "block", "width", ["time k", "runs"], {"driver": "ideal coins"}),
-    ("04_ca_image", "letters", "seed", ["size"], {}),
-    ("05_beyond_the_paper", "drivers", "driver", ["length"], {}),
+    Case("01_patterns", "patterns", "seed", ["length", "steps"], {}),
+    Case("02_bar", "bar", "length", ["time k"], {}),
+    Case("03_block", "block", "width", ["time k", "runs"], {"driver": "ideal coins"}),
+    Case("04_ca_image", "letters", "seed", ["size"], {}),
+    Case("05_beyond_the_paper", "drivers", "driver", ["length"], {}),
 ]
+
+
+def choose(panel: Locator, menu: str, option: str) -> None:
+    browser.control(panel, menu).locator("select").select_option(label=option)
 
 
 def lag(panel: Locator, label: str, fractions: tuple[float, float]) -> str:
@@ -89,38 +105,45 @@ def wear(page: Page, panel: Locator, label: str) -> None:
     print("  MB at first, after 100 and 200 moves, after 20 reruns:", *map(round, sizes))
 
 
+def measure(page: Page, case: Case) -> None:
+    browser.open_notebook(page, f"{case.notebook}.ipynb")
+    panel = browser.panel(page, case.panel)
+    if case.panel == "letters":  # At frame 0 the seed shows only in the low bits.
+        choose(panel, "colours", "all states")
+    if sys.argv[1:]:
+        page.screenshot(path=Path(sys.argv[1], f"{case.panel}.png"))
+    print(f"{case.panel}\n  near the defaults: {lag(panel, case.timed_slider, (0.55, 0.7))}", flush=True)
+
+    if case.panel == "letters":
+        choose(panel, "colours", "particles only")
+        playback(page, panel)
+        sweep(page, panel, "frame")
+        choose(panel, "colours", "all states")
+    if case.panel in ("bar", "block"):
+        sweep(page, panel, "theory's D")
+
+    for slider in case.heavy_sliders:
+        browser.drag(panel, slider, 1.1)
+    for menu, option in case.heavy_choices.items():
+        choose(panel, menu, option)
+    page.wait_for_timeout(2000)
+    print(f"  at the heaviest: {lag(panel, case.timed_slider, (0.9, 1.1))}", flush=True)
+    if case.panel == "patterns":
+        wear(page, panel, case.timed_slider)
+
+
 def main() -> None:
-    if not (chromium := next(filter(None, map(shutil.which, browser.CHROMIUM)), None)):
+    installed = [path for path in map(shutil.which, browser.CHROMIUM) if path]
+    if not installed:
         print("sliders: Chromium is missing")
         return
     subprocess.run([sys.executable, "-m", "diffpaper._commands.warm"], check=True)  # As Binder's build does.
-    with tempfile.TemporaryDirectory() as folder, browser.jupyterlab(chromium, Path(folder)) as page:
+    with tempfile.TemporaryDirectory() as folder, browser.jupyterlab(installed[0], Path(folder)) as page:
         for path in sorted(Path(folder, "notebooks").glob("*.ipynb")):
             browser.run_notebook(page, path.name)
         footprint("After running all notebooks")
-        for notebook, name, label, sliders, menus in CASES:
-            browser.open_notebook(page, f"{notebook}.ipynb")
-            panel = browser.panel(page, name)
-            if name == "letters":  # At frame 0 the seed shows only in the low bits.
-                browser.control(panel, "colours").locator("select").select_option(label="all states")
-            if sys.argv[1:]:
-                page.screenshot(path=Path(sys.argv[1], f"{name}.png"))
-            print(f"{name}\n  near the defaults: {lag(panel, label, (0.55, 0.7))}", flush=True)
-            if name == "letters":
-                browser.control(panel, "colours").locator("select").select_option(index=0)
-                playback(page, panel)
-                sweep(page, panel, "frame")
-                browser.control(panel, "colours").locator("select").select_option(label="all states")
-            if name in ("bar", "block"):
-                sweep(page, panel, "theory's D")
-            for other in sliders:
-                browser.drag(panel, other, 1.1)
-            for other, option in menus.items():
-                browser.control(panel, other).locator("select").select_option(label=option)
-            page.wait_for_timeout(2000)
-            print(f"  at the heaviest: {lag(panel, label, (0.9, 1.1))}", flush=True)
-            if name == "patterns":
-                wear(page, panel, label)
+        for case in CASES:
+            measure(page, case)
         footprint("After all that")
 
 

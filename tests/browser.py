@@ -1,5 +1,7 @@
 """The real JupyterLab in Chromium, on loopback. The browser test and the slider benchmark share it."""
 
+from __future__ import annotations
+
 import os
 import secrets
 import socket
@@ -27,7 +29,8 @@ def jupyterlab(chromium: str, folder: Path, scale: int = 1) -> Iterator[Page]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    token, log = secrets.token_hex(16), folder / "server.log"
+    token = secrets.token_hex(16)
+    log = folder / "server.log"
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     env = {**os.environ, **{name: str(folder / name) for name in private}, "JUPYTER_TOKEN": token}
     env.pop("TQDM_DISABLE", None)
@@ -87,12 +90,12 @@ def errors(page: Page) -> list[str]:
     """The errors and warnings in the outputs of the current notebook."""
     cells = page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    return [
-        str(output)
-        for output in outputs
-        if output["output_type"] == "error"
-        or (output.get("name") == "stderr" and not output["text"].startswith("Compiling"))
-    ]
+    found = []
+    for output in outputs:
+        is_warning = output.get("name") == "stderr" and not output["text"].startswith("Compiling")
+        if is_warning or output["output_type"] == "error":
+            found.append(str(output))
+    return found
 
 
 def show_cell(page: Page, source: str) -> None:
@@ -106,6 +109,15 @@ def show_cell(page: Page, source: str) -> None:
         }""",
         source,
     )
+
+
+def run_in_active_cell(page: Page, source: str) -> None:
+    """Put `source` in place of the selected cell's code, run it, and wait for it."""
+    page.evaluate(
+        "source => jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source)",
+        source,
+    )
+    command(page, "notebook:run-cell")
 
 
 def active_output(page: Page) -> Locator:
@@ -127,6 +139,11 @@ def control(within: Locator, label: str) -> Locator:
     return within.locator(".widget-inline-hbox").filter(has=within.page.get_by_text(label, exact=True))
 
 
+def picture(within: Locator) -> str | None:
+    """The picture that the page holds, without its caption. Equal pictures give equal text."""
+    return within.locator("img").get_attribute("src")
+
+
 def watch(within: Locator) -> None:
     """From now on, `window.shown` lists the times at which this panel's pictures load."""
     within.evaluate(
@@ -145,7 +162,8 @@ def settle(page: Page, milliseconds: int = 1000) -> None:
 
 def drag(within: Locator, label: str, fraction: float) -> float:
     """Drag a slider with the mouse; return the seconds from its release until the last picture has loaded."""
-    slider, page = control(within, label), within.page
+    slider = control(within, label)
+    page = within.page
     slider.locator(".noUi-handle").hover()
     track = slider.locator(".noUi-base").bounding_box()
     assert track is not None

@@ -1,5 +1,7 @@
 """The ready-made panels' controls."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import ipywidgets as w
@@ -11,18 +13,22 @@ class _FloatSlider(w.FloatSlider):
     value = traitlets.CFloat().tag(sync=True, echo_update=False)
 
 
-def slider(label: str, value: float, low: float, high: float, step: float = 1) -> Any:
-    options = {"description": label, "min": low, "max": high, "step": step}
-    if isinstance(step, int):
-        return w.IntSlider(value, **options)
-    return _FloatSlider(value, readout_format=".3f" if step < 0.01 else ".2f", **options)
+def whole_slider(label: str, value: int, low: int, high: int, step: int = 1) -> Any:
+    return w.IntSlider(value, min=low, max=high, step=step, description=label)
 
 
-def steps(label: str, value: int, low: int, high: int) -> Any:
-    """A logarithmic slider over 1, 2, 5, 10, 20, ..."""
-    options = [n for power in range(9) for digit in (1, 2, 5) if low <= (n := digit * 10**power) <= high]
+def real_slider(label: str, value: float, low: float, high: float, step: float, digits: int) -> Any:
+    """A slider whose number has so many `digits` after the point."""
+    return _FloatSlider(value, min=low, max=high, step=step, description=label, readout_format=f".{digits}f")
+
+
+def logarithmic_slider(label: str, value: int, low: int, high: int) -> Any:
+    """A slider over those of 1, 2, 5, 10, 20, ... that lie from `low` to `high`."""
+    round_numbers = [digit * 10**power for power in range(9) for digit in (1, 2, 5)]
+    options = [number for number in round_numbers if low <= number <= high]
     return w.SelectionSlider(options=options, value=value, description=label)
 
 
-def choice(label: str, options: dict[str, Any]) -> Any:
+def menu(label: str, options: dict[str, Any]) -> Any:
+    """A menu that shows the keys of `options` and gives their values. It opens at the first."""
     return w.Dropdown(options=options, description=label)

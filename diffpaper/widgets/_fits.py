@@ -1,7 +1,9 @@
 """The panels in which the reader finds D."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,115 +13,206 @@ from .. import plot, theory
 from .._ensemble import Ensemble, ensemble
 from .._gap import gaps
 from .._pictures import DATA_COLOUR, MARK_COLOUR, blends, render
-from ._controls import choice, slider, steps
-from ._explore import cleared, new_figure
+from ._captions import SHORTEST_RING, describe_gap, too_short
+from ._controls import logarithmic_slider, menu, real_slider, whole_slider
+from ._figures import new_figure, remove_data
 from ._panel import Drawing, Panel
-from ._rings import middle
+from ._rings import central_block
 
-_DS = np.linspace(0.2, 0.45, 126)  # The range of D on offer.
+_PAPERS_D = 1 / 4
+_EVERY_D = np.linspace(0.2, 0.45, 126)  # The range of D on offer.
+_MARGINS = {"left": 0.14, "right": 0.98, "bottom": 0.11, "top": 0.91, "wspace": 0.3, "hspace": 0.12}
 
-# The runs, the theory as a function of D, and the sites that are worth showing.
-Experiment = tuple[Ensemble, Callable[[Any], NDArray[np.float64]], slice]
+
+@dataclass(frozen=True)
+class _Experiment:
+    """An ensemble at one time, and the theory for it."""
+
+    result: Ensemble
+    predict: Callable[[Any], NDArray[np.float64]]  # The theory's density for a D, or for a column of them.
+    shown: slice  # The sites that are worth showing.
+    note: str = ""  # For the caption.
+
+    def difference(self, D: Any) -> NDArray[np.float64]:
+        return self.result.density[0] - self.predict(D)
+
+    def misfit(self, difference: NDArray[np.float64]) -> Any:
+        """The root mean square of a difference, over the sites that are shown."""
+        return np.sqrt(np.mean(difference[..., self.shown] ** 2, axis=-1))
 
 
-def _fit(subject: str, simulate: Callable[..., Experiment], **controls: Any) -> Panel:
-    """A profile against its theory, their difference, and the misfit at every D. D moves three lines only."""
-    figure = new_figure()
-    margins = {"left": 0.14, "right": 0.98, "bottom": 0.11, "top": 0.91, "wspace": 0.3, "hspace": 0.12}
-    figure.subplot_mosaic("ac;bc", width_ratios=(2.3, 1), gridspec_kw=margins)
-    canvas: Any = figure.canvas
-    colours = blends(DATA_COLOUR, MARK_COLOUR, "black")
+class _FitFigure:
+    """Three plots: a profile against its theory, their difference, and the misfit at every D.
 
-    @lru_cache(1)
-    def prepare(**settings: Any) -> Callable[[float], Drawing]:
-        result, predict, shown = simulate(**settings)
-        density, (top, side, bottom) = result.density[0], cleared(figure)
+    D moves only two lines and a dot. Everything else is drawn once for each experiment, and kept as a
+    background, so that the picture can follow a drag of D.
+    """
 
-        def rms(values: NDArray[np.float64]) -> Any:
-            return np.sqrt(np.mean(values[..., shown] ** 2, axis=-1))
+    def __init__(self, simulate: Callable[..., _Experiment]) -> None:
+        self._simulate = simulate
+        self._settings: dict[str, Any] | None = None  # Those for which the background was drawn.
+        self._colours = blends(DATA_COLOUR, MARK_COLOUR, "black")
+        self._figure = new_figure()
+        self._canvas: Any = self._figure.canvas
+        mosaic: Any = [["profile", "misfit"], ["difference", "misfit"]]
+        self._axes = self._figure.subplot_mosaic(mosaic, width_ratios=(2.3, 1), gridspec_kw=_MARGINS)
 
-        plot.comparison(result, predict(1 / 4), ax=top).collections[0].remove()
-        plot.residuals(result, predict(1 / 4), ax=bottom).collections[0].set_label(
-            "noise: ± 2 standard errors"
-        )
-        errors = density - predict(_DS[:, None])
-        reach = 1.1 * max(np.abs(errors).max(), 2 * result.stderr.max(), 1e-3)
-        sites = np.arange(len(density))[shown]
-        top.set(xlim=sites[[0, -1]], xlabel="", ylabel="density")
-        top.label_outer()
-        bottom.set(xlim=sites[[0, -1]], ylim=(-reach, reach))
-        bottom.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
-        side.plot(_DS, rms(errors), color=DATA_COLOUR)
-        side.axvline(1 / 4, color="0.4", linestyle="--", linewidth=1)
-        side.set(
-            xlim=_DS[[0, -1]],
-            ylim=(0, 1.1 * rms(errors).max() + 1e-6),
-            xlabel="D",
-            ylabel="misfit: root mean square difference",
-        )
-        side.set_xticks([1 / 4, 0.3, 0.35, 0.4], ["1/4", "0.3", "", "0.4"])
-        side.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
-        side.tick_params("y", labelrotation=90)
-        curve, residual, (dot,) = top.lines[-1], bottom.lines[-1], side.plot([], [], "o", color=MARK_COLOUR)
-        figure.legends.clear()
-        figure.legend(handles=[*top.lines, *bottom.collections], loc="upper center", ncols=3, frameon=False)
-        for line in (curve, residual, dot):
-            line.set_animated(True)
-        canvas.draw()
-        background = canvas.copy_from_bbox(figure.bbox)
+    def draw(self, D: float, **settings: Any) -> Drawing:
+        if settings != self._settings:
+            self._settings = None  # If the work is stopped half way, the background belongs to no settings.
+            self._experiment = self._simulate(**settings)
+            self._draw_background()
+            self._settings = settings
+        experiment = self._experiment
 
-        def show(D: float) -> Drawing:
-            expected = predict(D)
-            curve.set_ydata(expected)
-            residual.set_ydata(density - expected)
-            dot.set_data([D], [rms(density - expected)])
-            canvas.restore_region(background)
-            for line in (curve, residual, dot):
-                figure.draw_artist(line)
-            return render(figure, like=colours), f"D = {D:.3f}, {gaps(result, expected)[0]}"
+        expected = experiment.predict(D)
+        difference = experiment.result.density[0] - expected
+        self._theory_line.set_ydata(expected)
+        self._difference_line.set_ydata(difference)
+        self._dot.set_data([D], [experiment.misfit(difference)])
+        self._canvas.restore_region(self._background)
+        for moving in (self._theory_line, self._difference_line, self._dot):
+            self._figure.draw_artist(moving)
 
-        return show
+        gap = gaps(experiment.result, expected)[0]
+        caption = f"{describe_gap(gap, D)}\n{experiment.note}"
+        return Drawing(render(self._figure, like=self._colours), caption.strip())
 
-    controls["D"] = slider("theory's D", 0.25, _DS[0], _DS[-1], 0.001)
+    def _draw_background(self) -> None:
+        for ax in self._axes.values():
+            remove_data(ax)
+        sites = np.arange(self._experiment.result.counts.shape[1])[self._experiment.shown]
+        site_range = (sites[0], sites[-1])
+        differences = self._experiment.difference(_EVERY_D[:, None])  # [D, site]
+
+        self._draw_profile(site_range)
+        self._draw_difference(site_range, differences)
+        self._draw_misfit(differences)
+        self._figure.legends.clear()
+        handles = [*self._axes["profile"].lines, *self._axes["difference"].collections]
+        self._figure.legend(handles=handles, loc="upper center", ncols=3, frameon=False)
+
+        for moving in (self._theory_line, self._difference_line, self._dot):
+            moving.set_animated(True)  # The canvas then leaves it out.
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+
+    def _draw_profile(self, site_range: tuple[int, int]) -> None:
+        ax = self._axes["profile"]
+        plot.comparison(self._experiment.result, self._experiment.predict(_PAPERS_D), ax=ax)
+        ax.collections[0].remove()  # The band of noise is clearer in the plot below.
+        ax.set(xlim=site_range, xlabel="", ylabel="density")
+        ax.label_outer()
+        self._theory_line = ax.lines[-1]
+
+    def _draw_difference(self, site_range: tuple[int, int], differences: NDArray[np.float64]) -> None:
+        ax = self._axes["difference"]
+        result = self._experiment.result
+        plot.residuals(result, self._experiment.predict(_PAPERS_D), ax=ax)
+        ax.collections[0].set_label("noise: ± 2 standard errors")
+        # There is room for every D, so the axes hold still during a drag.
+        reach = 1.1 * max(np.abs(differences).max(), 2 * result.stderr.max(), 1e-3)
+        ax.set(xlim=site_range, ylim=(-reach, reach))
+        ax.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
+        self._difference_line = ax.lines[-1]
+
+    def _draw_misfit(self, differences: NDArray[np.float64]) -> None:
+        ax = self._axes["misfit"]
+        misfits = self._experiment.misfit(differences)
+        ax.plot(_EVERY_D, misfits, color=DATA_COLOUR)
+        ax.axvline(_PAPERS_D, color="0.4", linestyle="--", linewidth=1)
+        ax.set(xlim=(_EVERY_D[0], _EVERY_D[-1]), xlabel="D")
+        ax.set(ylim=(0, 1.1 * misfits.max() + 1e-6), ylabel="misfit: root mean square difference")
+        ax.set_xticks([_PAPERS_D, 0.3, 0.35, 0.4], ["1/4", "0.3", "", "0.4"])
+        ax.locator_params("y", nbins=4, steps=[1, 2, 5, 10])
+        ax.tick_params("y", labelrotation=90)
+        (self._dot,) = ax.plot([], [], "o", color=MARK_COLOUR)
+
+
+def _fit_panel(subject: str, simulate: Callable[..., _Experiment], controls: dict[str, Any]) -> Panel:
+    """A panel with these `controls` for `simulate`, and one more for the theory's D."""
+    D = real_slider("theory's D", _PAPERS_D, _EVERY_D[0], _EVERY_D[-1], step=0.001, digits=3)
     subject += " against the heat equation, their difference, and the misfit against D"
-    return Panel(subject, lambda D, **settings: prepare(**settings)(D), controls)
+    return Panel(subject, _FitFigure(simulate).draw, controls | {"D": D})
+
+
+def _simulate_bar(length: int, time: int, runs: int) -> _Experiment:
+    result = ensemble(np.zeros(length), [time], runs=runs, sources=0, sinks=-1, progress=False)
+    # Equation (10) measures distance in lengths of the bar, whose ends are length - 1 sites apart.
+    x = np.linspace(0, 1, length)
+    t = time / (length - 1) ** 2
+    note = too_short("bar", length) if length < SHORTEST_RING else ""
+    return _Experiment(result, lambda D: theory.bar(x, t, D), shown=slice(None), note=note)
 
 
 def bar() -> Panel:
-    """The bar of Figure 3 against equation (10)."""
+    """Make a panel that compares the bar of Figure 3 with equation (10), for a D that you choose.
 
-    def simulate(length: int, time: int, runs: int) -> Experiment:
-        result = ensemble(np.zeros(length), [time], runs=runs, sources=0, sinks=-1, progress=False)
-        return (
-            result,
-            lambda D: theory.bar(np.linspace(0, 1, length), time / (length - 1) ** 2, D),
-            slice(None),
-        )
+    The bar starts empty. Its first site is kept full, and its last site is kept empty. The panel plots the
+    density against the theory, their difference, and the misfit at every D. The caption gives the largest
+    gap, and says whether chance could explain it.
 
-    return _fit(
-        "The bar's density",
-        simulate,
-        length=slider("length", 200, 10, 250),
-        time=steps("time k", 10_000, 1, 100_000),
-        runs=steps("runs", 5000, 10, 10_000),
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `controls` are "length"
+        (in sites), "time" (in steps), "runs" and "D".
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> panel = dp.widgets.bar()
+    >>> panel.controls["D"].value = 0.323
+    >>> "within noise" in panel.caption.value
+    True
+    """
+    controls = {
+        "length": whole_slider("length", 200, 10, 250),
+        "time": logarithmic_slider("time k", 10_000, 1, 100_000),
+        "runs": logarithmic_slider("runs", 5000, 10, 10_000),
+    }
+    return _fit_panel("The bar's density", _simulate_bar, controls)
+
+
+def _simulate_block(width: int, time: int, runs: int, driver: int | str) -> _Experiment:
+    length = 300
+    centre = length // 2
+    result = ensemble(central_block(length, width), [time], runs=runs, driver=driver, progress=False)
+    # Equation (11) measures distance in half-widths of the block.
+    half_width = width / 2
+    x = (np.arange(length) - centre) / half_width
+    t = time / half_width**2
+    spread = 3 + int(3 * time**0.5)  # Some four standard deviations of a walk.
+    reach = min(centre, width // 2 + spread)
+    return _Experiment(
+        result, lambda D: theory.block(x, t, D), shown=slice(centre - reach, centre + reach + 1)
     )
 
 
 def block() -> Panel:
-    """The block of Figure 4 against equation (11), taken with the block's true width."""
-    length, centre = 300, 150
+    """Make a panel that compares the block of Figure 4 with equation (11), for a D that you choose.
 
-    def simulate(width: int, time: int, runs: int, driver: int | str) -> Experiment:
-        result = ensemble(middle(length, width), [time], runs=runs, driver=driver, progress=False)
-        x, t = (np.arange(length) - centre) / (width / 2), time / (width / 2) ** 2
-        reach = min(centre, width // 2 + 3 + int(3 * time**0.5))  # Some four standard deviations of a walk.
-        return result, lambda D: theory.block(x, t, D), slice(centre - reach, centre + reach + 1)
+    A block of particles spreads on a ring of 300 sites, and the theory is given the block's true width. The
+    panel plots the density against the theory, their difference, and the misfit at every D. The caption
+    gives the largest gap, and says whether chance could explain it.
 
-    return _fit(
-        "The block's density",
-        simulate,
-        width=slider("width", 31, 1, 101, 2),
-        time=steps("time k", 500, 1, 1000),
-        runs=steps("runs", 10_000, 10, 50_000),
-        driver=choice("driver", {"rule 30": 30, "ideal coins": "random"}),
-    )
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `controls` are "width"
+        (in sites), "time" (in steps), "runs", "driver" (30, or "random" for ideal coins) and "D".
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> panel = dp.widgets.block()
+    >>> "larger than noise" in panel.caption.value
+    True
+    """
+    controls = {
+        "width": whole_slider("width", 31, 1, 101, step=2),
+        "time": logarithmic_slider("time k", 500, 1, 1000),
+        "runs": logarithmic_slider("runs", 10_000, 10, 50_000),
+        "driver": menu("driver", {"rule 30": 30, "ideal coins": "random"}),
+    }
+    return _fit_panel("The block's density", _simulate_block, controls)

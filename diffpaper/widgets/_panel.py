@@ -1,52 +1,81 @@
 """Controls beside a picture that they redraw.
 
-The picture is one image whose bytes are replaced. Nothing is cleared or displayed again, and pyplot is not
-involved, so the page does not jump or collect figures. Sliders report all through a drag, but the browser
-sends no value until the last is dealt with, so none queue.
+The picture is one image whose bytes are replaced. Nothing is cleared or displayed again, so the page does not
+jump or collect figures. Sliders report all through a drag, but the browser sends no value until the last is
+dealt with, so none queue.
 """
 
+from __future__ import annotations
+
 import base64
-import gc
 import html
+import threading
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
 
 import ipywidgets as w
 import traitlets
-from IPython import get_ipython
 from IPython.display import display
 from PIL import Image, ImageDraw, ImageFont
 
 from .._pictures import png
+from . import _cells
+from ._captions import STOPPED, describe_error
+from ._figures import HEIGHT, SCALE, WIDTH
 
-SCALE = 2  # Pixels of a picture to one of the page, so that it is sharp on a dense screen.
-WIDTH, HEIGHT = 640, 440  # On the page.
 NOTE = "A still of a diffpaper panel. Run this cell for the controls."
-_CELLS = 32  # How many cells without an id keep their panels: an edited one cannot be told from a new one.
+PATIENCE = 0.3  # Seconds of work before the panel says that it is working.
+
+_WORKING = '<div class="diffpaper-working"><span>Working on the new picture…</span></div>'
 _STYLE = """<style>
-.diffpaper-panel { flex-flow: row wrap; gap: 8px }
+.diffpaper-panel { flex-flow: row wrap; gap: 8px; --jp-widgets-inline-label-width: 90px }
 .diffpaper-controls { flex: 0 1 300px; min-width: 200px }
 .diffpaper-controls > * { width: auto }
 .diffpaper-view { flex: 1 1 440px; min-width: 200px; max-width: 640px; contain: content }
 .diffpaper-panel .widget-html-content { min-width: 0; line-height: 1.4; overflow-wrap: anywhere }
-.diffpaper-panel img { display: block; width: 100%; height: auto; max-height: 440px; object-fit: contain }
-.diffpaper-panel [role=status] { margin-top: 4px; white-space: pre-line }
+.diffpaper-panel img { display: block; max-width: 100%; height: auto }
+.diffpaper-lattice img { width: 100%; max-height: 440px; object-fit: contain }
+.diffpaper-panel [role=status] { margin-top: 4px; white-space: pre-wrap }
+.diffpaper-view > .diffpaper-cover { position: absolute; inset: 0; margin: 0; pointer-events: none }
+.diffpaper-working { height: 100%; display: grid; place-items: center; background: #fffa }
+.diffpaper-working span { padding: 6px 12px; border: 1px solid #555; background: white; color: black }
 </style>"""
 
-Drawing = tuple[Image.Image, str]  # The picture and its caption.
 
-# For each cell, its latest execution and the panels made in it. ipywidgets keeps a widget until it is closed.
-_cells: dict[tuple[bool, str], tuple[str, list["Panel"]]] = {}
+class Drawing(NamedTuple):
+    """What a panel shows for one setting of its controls."""
+
+    image: Image.Image | None
+    caption: str
 
 
 class Panel(w.HBox):
-    """`draw` takes the values of `controls` by name. `subject` says in a few words what it draws.
+    """Live controls beside a picture. Jupyter displays a panel that is the last value of a cell.
 
-    Each of `presets` is a button that sets some controls, and puts the others back as they began.
-    The widgets in `borrowed` are the reader's, and stay open when the panel closes.
+    Parameters
+    ----------
+    subject : str
+        What the picture shows, in a few words, for a reader who cannot see it.
+    draw : callable
+        Takes the values of `controls` by name, and returns a `Drawing`.
+    controls : dict
+        The widgets, by name.
+    presets : dict, optional
+        For each label of a button, the values that it gives to some controls. The button puts the other
+        controls back as they began.
+    extras : sequence, optional
+        Widgets to show above the controls.
+    borrowed : sequence, optional
+        Those controls that the reader made. They stay open when the panel closes.
+
+    Attributes
+    ----------
+    controls : dict
+        The widgets, by name. Setting the `value` of one redraws the picture.
+    error : Exception or None
+        Why the latest drawing failed, if it did.
     """
 
     def __init__(
@@ -58,64 +87,124 @@ class Panel(w.HBox):
         extras: Sequence[Any] = (),
         borrowed: Sequence[Any] = (),
     ) -> None:
-        self.controls, self._subject, self._draw, self._borrowed = controls, subject, draw, borrowed
+        self.controls = controls
         self.error: Exception | None = None
-        self.picture = self.caption = w.HTML()  # One widget, as each message costs the browser dearly.
-        self._held = False
-        rows = [c if c in borrowed else _row(c) for c in controls.values() if isinstance(c, w.DOMWidget)]
-        for label, values in (presets or {}).items():
-            rows.append(w.Button(description=label))
-            rows[-1].on_click(partial(self._set, self._values() | values))
-        column = w.VBox([*extras, *rows]).add_class("diffpaper-controls")
-        view = w.VBox([self.picture, w.HTML(_STYLE)]).add_class("diffpaper-view")
+        self._subject = subject
+        self._draw = draw
+        self._borrowed = borrowed
+        self._shown = Drawing(None, "")
+        self._last_height = 0  # Of the latest picture, on the page.
+        self._moving_several = False
+
+        # The picture and its caption are one widget, as each message costs the browser dearly.
+        self.picture = w.HTML()
+        self.caption = self.picture
+        self._cover = w.HTML().add_class("diffpaper-cover")  # It lies over the picture, and takes no room.
+        buttons = [self._preset_button(label, values) for label, values in (presets or {}).items()]
+        column = w.VBox([*extras, *self._control_rows(), *buttons]).add_class("diffpaper-controls")
+        view = w.VBox([self.picture, w.HTML(_STYLE), self._cover]).add_class("diffpaper-view")
         super().__init__([column, view])
         self.add_class("diffpaper-panel")
-        _replace_earlier(self)
-        self._redraw()
-        if self.error:  # Unlike a callback, the cell can fail.
+
+        _cells.register_panel(self._dispose)
+        try:
+            self._redraw()
+            if self.error:  # Unlike a callback, the cell can fail.
+                raise self.error
+        except BaseException:
             self._dispose()
-            raise self.error
+            raise
         for control in controls.values():
             control.observe(self._changed, "value")
+
+    # The controls
+
+    def _control_rows(self) -> list[Any]:
+        rows = []
+        for control in self.controls.values():
+            if isinstance(control, w.SelectionSlider) and control not in self._borrowed:
+                rows.append(_with_plain_number(control))
+            elif isinstance(control, w.DOMWidget):  # A `fixed` value has nothing to show.
+                rows.append(control)
+        return rows
+
+    def _preset_button(self, label: str, values: dict[str, Any]) -> Any:
+        all_values = self._values() | values
+        button = w.Button(description=label)
+        button.on_click(lambda _: self._set(all_values))
+        return button
 
     def _values(self) -> dict[str, Any]:
         return {name: control.get_interact_value() for name, control in self.controls.items()}
 
-    def _set(self, values: dict[str, Any], _: Any = None) -> None:
+    def _set(self, values: dict[str, Any]) -> None:
         """Move several controls, and draw once."""
-        self._held = True
+        self._moving_several = True
         try:
             for name, value in values.items():
                 self.controls[name].value = value
         finally:
-            self._held = False
+            self._moving_several = False
         self._redraw()
 
     def _changed(self, change: Any) -> None:
-        if not self._held:
+        if not self._moving_several:
             self._redraw()
 
-    def _show(self, image: Image.Image | None, words: str) -> None:
-        self._image, self._words = image, words
-        content = f'<div role="status">{html.escape(words)}</div>'
-        if image:  # An Image widget could have no alt text.
-            data = base64.b64encode(png(image)).decode()
-            content = (
-                f'<img class="widget-image" alt="{html.escape(self._subject)}" width="{image.width}" '
-                f'height="{image.height}" src="data:image/png;base64,{data}" decoding="sync">{content}'
-            )
-        self.picture.value = content
+    # Drawing
 
     def _redraw(self) -> None:
+        """Show what belongs to the controls as they stand: the picture, or the reason why there is none."""
+        try:
+            with self._sign_of_work():
+                self._show(self._try_to_draw())
+        except KeyboardInterrupt:
+            self.error = InterruptedError(STOPPED)
+            self._show(Drawing(None, STOPPED))
+            raise  # If a cell moved the control, that cell must stop too.
+
+    def _try_to_draw(self) -> Drawing:
+        """The drawing, with any error and warnings in its caption.
+
+        From a callback they would otherwise reach only a log that nobody reads.
+        """
         self.error = None
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             warnings.simplefilter("ignore", DeprecationWarning)  # Some libraries make theirs both.
             try:
-                image, words = self._draw(**self._values())
-            except Exception as error:  # From a callback, it would reach only a log that nobody reads.
-                self.error, image, words = error, None, f"No picture: {error}"
-        self._show(image, "\n".join([words, *dict.fromkeys(f"Warning: {c.message}" for c in caught)]).strip())
+                drawing = self._draw(**self._values())
+            except Exception as error:
+                self.error = error
+                drawing = Drawing(None, describe_error(error))
+        distinct_warnings = dict.fromkeys(f"Warning: {warning.message}" for warning in caught)
+        caption = "\n".join([drawing.caption, *distinct_warnings])
+        return Drawing(drawing.image, caption.strip("\n"))
+
+    @contextmanager
+    def _sign_of_work(self) -> Iterator[None]:
+        """Cover the old picture once the work has lasted a while. Quick work sends the browser nothing."""
+
+        def cover() -> None:
+            self._cover.value = _WORKING
+
+        timer = threading.Timer(PATIENCE, cover)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()  # It may be covering the picture at this very moment.
+            self._cover.value = ""
+
+    def _show(self, drawing: Drawing) -> None:
+        self._shown = drawing
+        status = f'<div role="status">{html.escape(drawing.caption)}</div>'
+        if drawing.image is not None:
+            self._last_height = min(HEIGHT, drawing.image.height // SCALE)
+            self.picture.value = _image_tag(drawing.image, self._subject) + status
+        else:  # Keep the picture's room, so that the page does not jump under the reader's hand.
+            self.picture.value = f'<div style="min-height: {self._last_height}px">{status}</div>'
 
     def _dispose(self) -> None:
         """IPython keeps every cell's result, so an old panel must itself let go of what is large."""
@@ -124,71 +213,73 @@ class Panel(w.HBox):
                 control.unobserve(self._changed, "value")
         _close(self, self._borrowed)
         self.__dict__.pop("_draw", None)
-        self._show(None, self._words)
+        self._show(Drawing(None, self._shown.caption))
+
+    # What Jupyter displays
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         """The live view, beside a still for wherever there is no kernel."""
-        data = super()._repr_mimebundle_() | {"text/plain": repr(self)}
-        if self._image is None:
+        data = super()._repr_mimebundle_()
+        data["text/plain"] = repr(self)
+        if self._shown.image is None:
             return data, {}
-        still = Image.new("RGB", (max(self._image.width, 800), self._image.height + 50), "white")
-        still.paste(self._image, ((still.width - self._image.width) // 2, 50))
-        ImageDraw.Draw(still).text((10, 10), NOTE, "#555", ImageFont.load_default(24))
+        still = _still(self._shown.image)
         data["image/png"] = base64.b64encode(png(still, compression=6)).decode()
-        return data, {"image/png": {"width": min(WIDTH, still.width // SCALE), "alt": self._subject}}
+        metadata = {"image/png": {"width": min(WIDTH, still.width // SCALE), "alt": self._subject}}
+        return data, metadata
 
     def _ipython_display_(self) -> None:
         if self.comm is None:
             print("This panel has closed, because the cell that made it was run again.")
             return
         data, metadata = self._repr_mimebundle_()
-        if _request().get("content", {}).get("allow_stdin") is False:
-            # A program runs the notebook. nbconvert would prefer the view, which needs the web, to the still.
-            display({key: data.pop(key) for key in list(data) if "widget" in key}, raw=True)
+        run_by_a_program = _cells.current_request().get("content", {}).get("allow_stdin") is False
+        if run_by_a_program:
+            # In one output, nbconvert would prefer the live view, which needs the web, to the still.
+            live_view = {kind: data.pop(kind) for kind in list(data) if "widget" in kind}
+            display(live_view, raw=True)
         display(data, metadata=metadata, raw=True)
 
     def __repr__(self) -> str:
-        return f"{NOTE}\n{self._subject}. {self._words}"
+        return f"{NOTE}\n{self._subject}. {self._shown.caption}"
 
 
-def _row(control: Any) -> Any:
-    """The control; but a number that invites typing and ignores it becomes a plain label."""
-    if not isinstance(control, w.SelectionSlider):
-        return control
-    control.readout, control.layout.flex = False, "1 1 auto"
-    label = w.Label(layout={"flex": "0 0 72px", "justify_content": "center"})
-    traitlets.dlink((control, "label"), (label, "value"))
-    return w.HBox([control, label])
+def _with_plain_number(slider: Any) -> Any:
+    """A selection slider's own number invites typing and then ignores it, so a label takes its place."""
+    slider.readout = False
+    slider.layout.flex = "1 1 auto"
+    number = w.Label(layout={"flex": "0 0 72px", "justify_content": "center"})
+    traitlets.dlink((slider, "label"), (number, "value"))
+    return w.HBox([slider, number])
 
 
-def _request() -> dict[str, Any]:
-    """The message that the kernel is answering."""
-    return getattr(get_ipython(), "parent_header", None) or {}
-
-
-def _replace_earlier(panel: Panel) -> None:
-    """Close the panels of this cell's earlier executions. Without an id, a cell is known by its code."""
-    if not (request := _request()):
-        return
-    content, cell_id = request.get("content", {}), request.get("metadata", {}).get("cellId")
-    cell, execution = (
-        (bool(cell_id), cell_id or content.get("code") or content.get("comm_id")),
-        request["header"]["msg_id"],
+def _image_tag(image: Image.Image, subject: str) -> str:
+    """The picture as HTML. An Image widget could have no alt text."""
+    data = base64.b64encode(png(image)).decode()
+    return (
+        f'<img class="widget-image" alt="{html.escape(subject)}" '
+        f'width="{image.width // SCALE}" height="{image.height // SCALE}" '
+        f'src="data:image/png;base64,{data}" decoding="sync">'
     )
-    earlier, panels = _cells.pop(cell, (execution, []))
-    _cells[cell] = execution, [*panels, panel] if earlier == execution else [panel]
-    stale = [] if earlier == execution else panels
-    for forgotten in [key for key in _cells if not key[0]][:-_CELLS]:
-        stale += _cells.pop(forgotten)[1]
-    for old in stale:
-        old._dispose()
-    if stale:
-        gc.collect()  # A figure is full of cycles, and holds megabytes.
+
+
+def _still(image: Image.Image) -> Image.Image:
+    """The picture under a line that says how to bring the panel to life."""
+    line_width = 800
+    line_height = 50
+    still = Image.new("RGB", (max(image.width, line_width), image.height + line_height), "white")
+    still.paste(image, ((still.width - image.width) // 2, line_height))
+    ImageDraw.Draw(still).text((10, 10), NOTE, fill="#555", font=ImageFont.load_default(24))
+    return still
 
 
 def _close(widget: Any, borrowed: Sequence[Any]) -> None:
-    if widget not in borrowed:
-        parts = [getattr(widget, name) for name in ("layout", "style") if hasattr(widget, name)]
-        for part in (*getattr(widget, "children", ()), *parts):
-            _close(part, borrowed)
-        widget.close()
+    """Close a widget and its parts. Its layout and its style are widgets too."""
+    if widget in borrowed:
+        return
+    for child in getattr(widget, "children", ()):
+        _close(child, borrowed)
+    for name in ("layout", "style"):
+        if hasattr(widget, name):
+            getattr(widget, name).close()
+    widget.close()

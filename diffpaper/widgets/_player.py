@@ -1,10 +1,12 @@
 """The panels that play an orbit."""
 
+from __future__ import annotations
+
 import asyncio
 import time
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as w
 import numpy as np
@@ -13,39 +15,53 @@ from .. import _checks
 from .._evolve import Orbit, evolve, initial_state
 from .._files.patterns import ca_letters
 from .._pictures import Colours, picture
-from ._controls import choice, slider
+from ._captions import counted
+from ._controls import menu, whole_slider
+from ._figures import HEIGHT, SCALE
 from ._lettering import lettering
-from ._panel import HEIGHT, SCALE, Drawing, Panel
+from ._panel import Drawing, Panel
 
-_INTERVAL = 1 / 25  # seconds
-_MARK = 5  # In play, the slider follows only so often: it costs a browser more than the picture.
+_SECONDS_PER_FRAME = 1 / 25
+_FRAMES_PER_SLIDER_MOVE = 5  # In play, moving the slider costs a browser more than showing the picture.
+
+# Thin strokes vanish in the first few steps, so those are shown slowly: 50 frames at each of four speeds.
+_STEPS_BETWEEN_FRAMES = np.repeat([1, 4, 15, 60], 50)
+_LETTERS_TIMES = np.cumsum([0, *_STEPS_BETWEEN_FRAMES])
+
+
+class Film(NamedTuple):
+    orbit: Orbit
+    note: str = ""  # For the caption of every frame.
 
 
 class Player(Panel):
-    """`simulate` takes the values of `controls`, and returns an orbit of so many `frames` and a note.
+    """A panel with a Play button. `simulate` takes the values of `settings`, and gives so many `frames`.
 
     The kernel sends the frames unasked. With ipywidgets' own `Play`, each would wait for a round trip to the
     server, and JupyterLab would spend more time on showing the kernel busy than on showing the frame.
     """
 
-    def __init__(self, frames: int, simulate: Callable[..., tuple[Orbit, str]], **controls: Any) -> None:
-        self._simulate, self._settings = lru_cache(1)(simulate), controls.values()
+    def __init__(self, frames: int, simulate: Callable[..., Film], settings: dict[str, Any]) -> None:
+        self._simulate = lru_cache(1)(simulate)
+        self._settings = list(settings.values())
         self._task: asyncio.Task[None] | None = None
         self._button = w.ToggleButton(description="Play", icon="play")
         self._button.observe(self._toggle, "value")
-        own = {
-            "frame": slider("frame", 0, 0, frames - 1),
-            "colours": choice("colours", {"particles only": "particles", "all states": "states"}),
+        controls = {
+            "frame": whole_slider("frame", 0, 0, frames - 1),
+            "colours": menu("colours", {"particles only": "particles", "all states": "states"}),
+            **settings,
         }
-        super().__init__(
-            "The lattice, with its particles in blue", self._frame, own | controls, extras=[self._button]
-        )
+        subject = "The lattice, with its particles in blue"
+        super().__init__(subject, self._draw_frame, controls, extras=[self._button])
+        self.add_class("diffpaper-lattice")
 
-    def _frame(self, frame: int, colours: Colours, **settings: Any) -> Drawing:
-        orbit, note = self._simulate(**settings)
-        y = orbit.states[frame]
-        words = f"k = {orbit.times[frame]}, {np.count_nonzero(y >> y.ndim)} particles. {note}".strip()
-        return picture(y, colours, SCALE * HEIGHT), words
+    def _draw_frame(self, frame: int, colours: Colours, **settings: Any) -> Drawing:
+        film = self._simulate(**settings)
+        y = film.orbit.states[frame]
+        particles = counted(int(np.count_nonzero(y >> y.ndim)), "particle")
+        caption = f"At step k = {film.orbit.times[frame]}, the lattice has {particles}. {film.note}"
+        return Drawing(picture(y, colours, SCALE * HEIGHT), caption.strip())
 
     def _changed(self, change: Any) -> None:
         if change.owner in self._settings:  # A new orbit waits at its start.
@@ -55,25 +71,38 @@ class Player(Panel):
             super()._changed(change)
 
     def _toggle(self, change: Any) -> None:
-        self._button.description, self._button.icon = ("Pause", "pause") if change.new else ("Play", "play")
-        if change.new and (self._task is None or self._task.done()):
+        if not self._button.value:
+            self._button.description = "Play"
+            self._button.icon = "play"
+            return
+        self._button.description = "Pause"
+        self._button.icon = "pause"
+        if self._task is None or self._task.done():
             self._task = asyncio.get_running_loop().create_task(self._play())
 
     async def _play(self) -> None:
         slider = self.controls["frame"]
-        frame = marked = slider.value = slider.value % max(1, slider.max)
+        if slider.value == slider.max:
+            slider.value = 0
+        frame = slider.value
+        slider_left_at = slider.value
+
         while self._button.value and frame < slider.max:
-            due = time.monotonic() + _INTERVAL
-            # A slider that is not where it was left has been moved by the reader.
-            frame = 1 + (frame if slider.value == marked else min(slider.value, slider.max - 1))
-            if frame % _MARK == 0 or not slider.value:
+            next_frame_due = time.monotonic() + _SECONDS_PER_FRAME
+            if slider.value != slider_left_at:  # The reader has moved it.
+                frame = slider.value
+            frame = min(frame + 1, slider.max)
+            # The slider leaves 0 at once, so that a rewind to 0 is seen as a move.
+            if frame % _FRAMES_PER_SLIDER_MOVE == 0 or slider.value == 0:
                 slider.value = frame
             elif not self.error:
-                self._show(*self._draw(**self._values() | {"frame": frame}))
-            marked = slider.value
-            # Always leave time to hear Pause.
-            await asyncio.sleep(max(due - time.monotonic(), _INTERVAL / 4))
-        if slider.value == marked:
+                values = self._values() | {"frame": frame}
+                self._show(self._draw(**values))
+            slider_left_at = slider.value
+            time_to_hear_pause = _SECONDS_PER_FRAME / 4
+            await asyncio.sleep(max(next_frame_due - time.monotonic(), time_to_hear_pause))
+
+        if slider.value == slider_left_at:
             slider.value = frame
         self._button.value = False
 
@@ -85,29 +114,65 @@ class Player(Panel):
 
 
 def play(orbit: Orbit) -> Panel:
-    """Play, pause and scrub through any orbit."""
+    """Make a panel that plays an orbit as a film, with a slider to choose the frame.
+
+    Parameters
+    ----------
+    orbit : Orbit
+        What `evolve` returns. A ring is shown as a strip, and a 3D lattice by its middle layer.
+
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `controls` are "frame"
+        and "colours" ("particles" or "states").
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> orbit = dp.evolve(dp.initial_state(dp.ca_letters(size=50)), 100, every=10)
+    >>> panel = dp.widgets.play(orbit)
+    >>> panel.controls["frame"].value = 3
+    >>> "k = 30" in panel.caption.value
+    True
+    """
     _checks.require_orbit(orbit)
-    return Player(len(orbit.times), lambda: (orbit, ""))
+    return Player(len(orbit.times), lambda: Film(orbit), settings={})
+
+
+def _simulate_letters(text: str, size: int, seed: int) -> Film:
+    if text == "CA":
+        particles = ca_letters(size=size)
+        note = ""
+    else:
+        particles, note = lettering(text, size)
+    orbit = evolve(initial_state(particles, seed=seed), times=_LETTERS_TIMES, progress=False)
+    return Film(orbit, note)
 
 
 def letters() -> Panel:
-    """Figure 5 in motion, with the reader's own text."""
-    strides, each = (1, 4, 15, 60), 50  # Thin strokes go in the first few steps, so those are shown slowly.
+    """Make a panel that plays Figure 5, with letters that you type.
 
-    def simulate(text: str, size: int, seed: int) -> tuple[Orbit, str]:
-        particles, note = (ca_letters(size=size), "") if text == "CA" else lettering(text, size)
-        times = np.cumsum([0, *np.repeat(strides, each)])
-        states = np.empty((len(times), size, size), np.uint8)
-        states[0] = initial_state(particles, seed=seed)
-        for n, every in enumerate(strides):
-            stretch = states[n * each :][: each + 1]
-            stretch[:] = evolve(stretch[0], each * every, every=every, progress=False).states
-        return Orbit(times, states), note
+    The film runs for 4000 steps. It starts with one step per frame, and then speeds up.
 
-    return Player(
-        len(strides) * each + 1,
-        simulate,
-        text=w.Text("CA", description="text"),
-        size=w.SelectionSlider(options=[50, 100, 125, 250, 500], value=250, description="size"),
-        seed=slider("seed", 0, 0, 99),
-    )
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `controls` are "frame",
+        "colours" ("particles" or "states"), "text", "size" (the sites along each side) and "seed".
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> panel = dp.widgets.letters()
+    >>> panel.controls["text"].value = "Ada"
+    >>> panel.controls["frame"].value = 200
+    >>> "k = 4000" in panel.caption.value
+    True
+    """
+    settings = {
+        "text": w.Text("CA", description="text"),
+        "size": w.SelectionSlider(options=[50, 100, 125, 250, 500], value=250, description="size"),
+        "seed": whole_slider("seed", 0, 0, 99),
+    }
+    return Player(len(_LETTERS_TIMES), _simulate_letters, settings)

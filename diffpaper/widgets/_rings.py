@@ -1,83 +1,126 @@
 """The panels that show one run on a ring."""
 
+from __future__ import annotations
+
 import math
 from functools import lru_cache
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
+from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from .. import plot
 from .._evolve import Orbit, evolve, initial_state
 from .._pictures import MARK_COLOUR, Colours, key, render
-from .._rule import moves
 from .._walkers import Estimate, diffusion_coefficient
-from ._controls import choice, slider, steps
-from ._explore import cleared, new_figure
+from ._captions import SHORTEST_RING, counted, too_short, with_error
+from ._controls import logarithmic_slider, menu, real_slider, whole_slider
+from ._figures import new_figure, remove_data
 from ._panel import Drawing, Panel
 
 _MARGINS = {"left": 0.11, "right": 0.97, "bottom": 0.11, "top": 0.92}  # Fixed, so that the axes hold still.
+_LARGE_RING = 4099  # A prime, on which the linear drivers (90, 150, ...) have long cycles.
 
 
-def middle(length: int, width: int) -> NDArray[np.bool_]:
-    return np.roll(np.arange(length) < width, (length - width + 1) // 2)
+def central_block(length: int, width: int) -> NDArray[np.bool_]:
+    """A ring of `length` sites with `width` particles side by side in its middle."""
+    first = (length - width + 1) // 2
+    particles = np.zeros(length, bool)
+    particles[first : first + width] = True
+    return particles
 
 
-def _path(orbit: Orbit, site: int) -> NDArray[np.int64]:
-    """Where the walker that starts at `site` is at every step of a 1D orbit."""
-    path = [site]
-    for move in moves(orbit.states[:-1]):
-        path.append((path[-1] + int(move[path[-1]])) % len(move))
-    return np.array(path)
+# Patterns
+
+
+def _simulate_ring(length: int, time: int, start: str, density: float, seed: int) -> Orbit:
+    if start == "none":
+        particles = np.zeros(length, bool)
+    elif start == "block":
+        particles = central_block(length, length // 5)
+    else:
+        # Unlike NumPy's own shuffle, the raw stream of PCG64 is the same in every version.
+        shuffled_sites = np.argsort(np.random.PCG64(seed).random_raw(length))
+        particles = central_block(length, round(density * length))[shuffled_sites]
+    return evolve(initial_state(particles, seed=seed), time, progress=False)
+
+
+def _draw_path(ax: Axes, sites: NDArray[np.int64], length: int) -> None:
+    """Mark one site in each row of a space-time diagram, and join the marks."""
+    rows = np.arange(len(sites))
+    # A point that is not a number lifts the pen, where the path leaves one side and enters the other.
+    crossings = 1 + np.flatnonzero(np.abs(np.diff(sites)) > length / 2)
+    x = np.insert(sites.astype(float), crossings, np.nan)
+    y = np.insert(rows.astype(float), crossings, np.nan)
+    ax.plot(x, y, ".-", color=MARK_COLOUR, linewidth=2.5, markersize=3, scalex=False, scaley=False)
 
 
 def patterns() -> Panel:
-    """Space-time patterns on a ring, as in Figure 1."""
+    """Make a panel of space-time patterns on a ring, as in Figure 1.
+
+    Each row of the picture is the ring at one time, and time runs downward. One particle can be followed.
+
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `controls` are "length"
+        (in sites), "time" (in steps), "stride" (the steps per row), "start" ("random", "block" or "none"),
+        "density" (of the random start), "seed", "colours" ("states" or "particles") and "follow".
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> panel = dp.widgets.patterns()
+    >>> "15 particles on 50 sites" in panel.caption.value
+    True
+    """
     figure = new_figure()
-    figure.subplots(gridspec_kw=_MARGINS)
-    density = slider("density", 0.3, 0, 1, 0.05)
-
-    @lru_cache(1)
-    def simulate(length: int, time: int, start: str, density: float, seed: int) -> Orbit:
-        count = {"none": 0, "block": length // 5, "random": round(density * length)}[start]
-        particles = middle(length, count)
-        if start == "random":
-            particles = particles[np.argsort(np.random.PCG64(seed).random_raw(length))]
-        return evolve(initial_state(particles, seed=seed), time, progress=False)
-
-    def draw(stride: int, colours: Colours, follow: bool, **settings: Any) -> Drawing:
-        orbit, density.disabled = simulate(**settings), settings["start"] != "random"
-        shown = Orbit(orbit.times[::stride], orbit.states[::stride])
-        ax = plot.spacetime(shown, colours=colours, ax=cleared(figure)[0])
-        figure.legends.clear()
-        figure.legend(handles=key(1, colours), loc="upper center", ncols=4, frameon=False)
-        length, sites = orbit.states.shape[1], np.flatnonzero(orbit.states[0] > 1)
-        words = f"{len(sites)} particles on {length} sites."
-        if follow and len(sites):
-            path = _path(orbit, sites[len(sites) // 2])[::stride]
-            cut = np.flatnonzero(np.abs(np.diff(path)) > length / 2) + 1  # Lift the pen where it wraps round.
-            line = np.insert([path, np.arange(len(path), dtype=float)], cut, np.nan, axis=1)
-            ax.plot(*line, ".-", color=MARK_COLOUR, linewidth=2.5, markersize=3, scalex=False, scaley=False)
-            words += f" The orange one goes from site {path[0]} to site {path[-1]}."
-        elif follow:
-            words += " There is none to follow."
-        if length < 30:
-            words += " So short a ring can trap rule 30 in a cycle, and then particles freeze or fly."
-        return render(figure), words
-
+    ax = figure.subplots(gridspec_kw=_MARGINS)
+    simulate = lru_cache(1)(_simulate_ring)  # A change of looks alone needs no new run.
     controls = {
-        "length": slider("length", 50, 10, 300),
-        "time": steps("steps", 50, 20, 2000),
-        "stride": slider("stride", 1, 1, 20),
-        "start": choice(
-            "start", {"scattered particles": "random", "a block": "block", "no particles": "none"}
-        ),
-        "density": density,
-        "seed": slider("seed", 0, 0, 99),
-        "colours": choice("colours", {"all four states": "states", "particles only": "particles"}),
+        "length": whole_slider("length", 50, 10, 300),
+        "time": logarithmic_slider("steps", 50, 20, 2000),
+        "stride": whole_slider("steps per row", 1, 1, 20),
+        "start": menu("start", {"scattered particles": "random", "a block": "block", "no particles": "none"}),
+        "density": real_slider("density", 0.3, 0, 1, step=0.05, digits=2),
+        "seed": whole_slider("seed", 0, 0, 99),
+        "colours": menu("colours", {"all four states": "states", "particles only": "particles"}),
         "follow": w.Checkbox(description="follow one particle"),
     }
+
+    def draw(
+        length: int,
+        time: int,
+        stride: int,
+        start: str,
+        density: float,
+        seed: int,
+        colours: Colours,
+        follow: bool,
+    ) -> Drawing:
+        controls["density"].disabled = start != "random"
+        orbit = simulate(length, time, start, density, seed)
+        rows = Orbit(orbit.times[::stride], orbit.states[::stride])
+        remove_data(ax)
+        plot.spacetime(rows, colours=colours, ax=ax)
+        figure.legends.clear()
+        figure.legend(handles=key(1, colours), loc="upper center", ncols=4, frameon=False)
+
+        occupied = np.flatnonzero(orbit.particles[0])
+        caption = f"The ring has {counted(len(occupied), 'particle')} on {length} sites."
+        if follow and len(occupied) > 0:
+            middle_particle = occupied[len(occupied) // 2]
+            sites = orbit.path(middle_particle)[::stride] % length
+            _draw_path(ax, sites, length)
+            caption += f" The orange particle goes from site {sites[0]} to site {sites[-1]}."
+        elif follow:
+            caption += " So there is no particle to follow."
+        if length < SHORTEST_RING:
+            caption += "\n" + too_short("ring", length)
+        return Drawing(render(figure), caption)
+
     presets: dict[str, dict[str, Any]] = {
         "One particle in a crowd": {"density": 0.9, "follow": True, "colours": "particles"},
         "A block dissolves": {"start": "block", "time": 500, "stride": 10},
@@ -85,39 +128,86 @@ def patterns() -> Panel:
     return Panel("The ring's sites from left to right, with time running down", draw, controls, presets)
 
 
-def drivers() -> Panel:
-    """Any elementary rule behind X: its pattern, what it does to a block, and its D."""
-    figure = new_figure()
-    figure.subplots(1, 2, gridspec_kw=_MARGINS | {"wspace": 0.1})
+# Drivers
 
-    @lru_cache(8)
-    def measure(driver: int, k: int, size: int, runs: int) -> Estimate:
-        return diffusion_coefficient(steps=k, driver=driver, size=size, runs=runs, progress=False)
+
+@lru_cache(8)
+def _measure(driver: int, steps: int, length: int, runs: int) -> Estimate:
+    return diffusion_coefficient(steps=steps, driver=driver, size=length, runs=runs, progress=False)
+
+
+def _differ(first: Estimate, second: Estimate) -> bool:
+    """Whether `first` is off by a fifth of `second`, by more than chance allows, and by enough to matter."""
+    chance = 4 * math.hypot(first.stderr, second.stderr)
+    return abs(first.value - second.value) > max(0.2 * second.value, chance, 0.01)
+
+
+def _describe_driver(driver: int, length: int) -> str:
+    """The driver's D on a large ring and on this one, and whether this one is too short."""
+    early = _measure(driver, 100, _LARGE_RING, runs=8)
+    late = _measure(driver, 1000, _LARGE_RING, runs=8)
+    here = _measure(driver, 1000, length, runs=64)
+    caption = (
+        f"On a large ring, D is {with_error(early)} after 100 steps "
+        f"and {with_error(late)} after 1000 steps.\n"
+        f"On this ring, D is {with_error(here)} after 1000 steps."
+    )
+    if "±" in caption:
+        caption += " A number after ± is a standard error."
+    # On a short ring the runs can scatter so widely that no difference stands out from chance.
+    known_to_be_short = driver == 30 and length < SHORTEST_RING
+    if known_to_be_short or _differ(here, late):
+        caption += "\n" + too_short("ring", length, driver)
+    return caption
+
+
+def drivers() -> Panel:
+    """Make a panel in which any elementary rule is the driver, the rule behind X.
+
+    The picture shows the pattern of X beside a block of particles that it moves. The caption gives the
+    measured D on a large ring and on the ring in the picture, and says when that ring is too short.
+
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `controls` are "driver"
+        (a rule number from 0 to 255) and "length" (in sites).
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> panel = dp.widgets.drivers()
+    >>> panel.controls["length"].value = 10
+    >>> "too short for rule 30" in panel.caption.value
+    True
+    """
+    figure = new_figure()
+    left, right = figure.subplots(1, 2, gridspec_kw=_MARGINS | {"wspace": 0.1})
 
     def draw(driver: int, length: int) -> Drawing:
-        orbit = evolve(initial_state(middle(length, length // 5)), 2 * length, driver=driver, progress=False)
-        left, right = cleared(figure)
+        y = initial_state(central_block(length, length // 5))
+        orbit = evolve(y, 2 * length, driver=driver, progress=False)
         low_bits = Orbit(orbit.times, orbit.states & np.uint8(1))
-        plot.spacetime(low_bits, ax=left).set_title(f"X under rule {driver}", y=1)
-        plot.spacetime(orbit, colours="particles", ax=right).set_title("particles", y=1)
-        right.label_outer()
-        early, late = (measure(driver, k, 4099, 8) for k in (100, 1000))
-        here = measure(driver, 1000, length, 64)
-        words = (
-            f"On a large ring: {early} at k = 100, and {late} at k = 1000.\nOn this one: {here} at k = 1000."
-        )
-        tolerance = max(0.2 * late.value, 4 * math.hypot(here.stderr, late.stderr), 0.01)
-        if abs(here.value - late.value) > tolerance:
-            words += f" A ring of {length} sites is too short for rule {driver}."
-        return render(figure), words
 
-    controls = {"driver": slider("driver", 30, 0, 255), "length": slider("length", 101, 10, 200)}
+        remove_data(left)
+        plot.spacetime(low_bits, ax=left)
+        left.set_title(f"X under rule {driver}", y=1)  # Given y, matplotlib need not search for a place.
+
+        remove_data(right)
+        plot.spacetime(orbit, colours="particles", ax=right)
+        right.set_title("particles", y=1)
+        right.label_outer()
+        return Drawing(render(figure), _describe_driver(driver, length))
+
+    controls = {
+        "driver": whole_slider("driver", 30, 0, 255),
+        "length": whole_slider("length", 101, 10, 200),
+    }
     presets = {
         "Rule 90": {"driver": 90},
         "Rule 90 on 64 sites": {"driver": 90, "length": 64},
         "Rule 60": {"driver": 60},
         "Rule 184": {"driver": 184},
     }
-    return Panel(
-        "The driver's pattern beside a block of particles, with time running down", draw, controls, presets
-    )
+    subject = "The driver's pattern beside a block of particles, with time running down"
+    return Panel(subject, draw, controls, presets)

@@ -1,6 +1,10 @@
 """The panel in which the reader chooses a pattern."""
 
+from __future__ import annotations
+
+import math
 import os
+import reprlib
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -14,28 +18,49 @@ from .._files import DATA, UPLOAD_MB
 from .._files.patterns import read_pattern
 from .._files.writing import StrPath
 from .._pictures import picture
-from ._controls import slider
-from ._panel import HEIGHT, SCALE, Drawing, Panel
+from ._captions import counted
+from ._controls import whole_slider
+from ._figures import HEIGHT, SCALE
+from ._panel import Drawing, Panel
+
+_SAMPLE = "fish.png"
+_USUAL_LIMIT_MB = 10  # That of a Jupyter server which `diffpaper lab` did not start.
 
 
 class _Upload(Panel):
     def __init__(self, path: str) -> None:
+        limit = int(os.environ.get(UPLOAD_MB, _USUAL_LIMIT_MB))
         controls = {
-            "file": w.FileUpload(description=f"Upload, at most {os.environ.get(UPLOAD_MB, 10)} MB"),
+            "file": w.FileUpload(description=f"Upload, at most {limit} MB"),
             "path": w.Text(path, description="or a path", placeholder="photo.jpg, then Enter"),
-            "size": slider("at most", 200, 20, 500, 10),
+            "size": whole_slider("longest side", 200, 20, 500, step=10),
+            # A box and not a slider, because a warning may suggest a value with many digits.
+            "threshold": w.Text(description="threshold", placeholder="automatic, or 0 to 1"),
             "invert": w.Checkbox(description="invert"),
             "dither": w.Checkbox(description="dither"),
             "layers": w.Checkbox(description="pages are layers"),
         }
-        controls["path"].continuous_update = controls["size"].continuous_update = False
-        super().__init__("The chosen pattern, with its particles in blue", self._preview, controls)
+        for name in ("path", "size", "threshold"):  # Reading can be slow, so these wait for Enter or release.
+            controls[name].continuous_update = False
+        # The server drops a larger upload without telling the kernel, so the panel can only warn beforehand.
+        advice = w.HTML(
+            f"For a file over {limit} MB, type its path. If you upload such a file, nothing arrives, "
+            "and the button does nothing more until you run this cell again."
+        )
+        subject = "The chosen pattern, with its particles in blue"
+        super().__init__(subject, self._preview, controls, extras=[advice])
+        self.add_class("diffpaper-lattice")
 
     @property
     def name(self) -> str:
         """The chosen file's name, without any folder."""
-        files = self.controls["file"].value
-        return (self._path() or Path(files[0]["name"] if files else "fish.png")).name
+        typed = self._typed_path()
+        uploads = self.controls["file"].value
+        if typed is not None:
+            return typed.name
+        if uploads:
+            return Path(uploads[0]["name"]).name
+        return _SAMPLE
 
     @property
     def particles(self) -> NDArray[np.bool_]:
@@ -44,9 +69,11 @@ class _Upload(Panel):
             raise self.error
         return self._particles
 
-    def _path(self) -> Path | None:
+    def _typed_path(self) -> Path | None:
         text = self.controls["path"].value.strip().strip('"')  # Windows copies a path with quotes.
-        return Path(text).expanduser() if text else None
+        if not text:
+            return None
+        return Path(text).expanduser()
 
     def _changed(self, change: Any) -> None:
         if change.owner is self.controls["file"]:  # The latest choice counts.
@@ -54,16 +81,74 @@ class _Upload(Panel):
         else:
             super()._changed(change)
 
-    def _preview(self, file: Any, path: str, size: int, **options: bool) -> Drawing:
-        with tempfile.TemporaryDirectory() as folder:
-            source = self._path() or Path(folder if file else DATA, self.name)
-            if file and not self._path():
-                source.write_bytes(file[0]["content"])
-            self._particles = particles = read_pattern(source, size, only_shrink=True, **options).particles
-        words = f"{self.name}: {particles.sum()} particles on {'×'.join(map(str, particles.shape))} sites."
-        return picture(initial_state(particles), "particles", SCALE * HEIGHT), words
+    def _chosen_file(self, scratch: Path) -> Path:
+        """The typed path, or else the upload as a file in the folder `scratch`, or else the sample."""
+        typed = self._typed_path()
+        uploads = self.controls["file"].value
+        if typed is not None:
+            return typed
+        if uploads:
+            copy = scratch / self.name
+            copy.write_bytes(uploads[0]["content"])
+            return copy
+        return DATA / _SAMPLE
+
+    def _preview(self, file: Any, path: str, size: int, threshold: str, **options: bool) -> Drawing:
+        cut = _as_threshold(threshold)
+        with tempfile.TemporaryDirectory() as scratch:
+            source = self._chosen_file(Path(scratch))
+            pattern = read_pattern(source, size, threshold=cut, only_shrink=True, **options)
+        self._particles = pattern.particles
+
+        particles = counted(int(pattern.particles.sum()), "particle")
+        shape = "×".join(str(side) for side in pattern.particles.shape)
+        caption = f"{self.name} gives {particles} on {shape} sites."
+        if cut is not None:
+            caption += f" The threshold is {cut:g}, on a scale from 0 for no ink to 1 for full ink."
+        return Drawing(picture(initial_state(pattern.particles), "particles", SCALE * HEIGHT), caption)
+
+
+def _as_threshold(text: str) -> float | None:
+    """The number in the box, or None for "choose one"."""
+    text = text.strip()
+    if text in ("", "automatic"):
+        return None
+    try:
+        threshold = float(text.replace(",", "."))  # Many languages write 0,5.
+    except ValueError:
+        threshold = math.nan
+    if not 0 <= threshold <= 1:
+        raise ValueError(
+            f"threshold must be a number from 0 to 1, got {reprlib.repr(text)}: "
+            "leave the box empty to have one chosen"
+        )
+    return threshold
 
 
 def upload(path: StrPath = "") -> Panel:
-    """Choose a file, or keep the sample. The panel has the `particles` and `name` of the pattern shown."""
+    """Make a panel in which you choose a pattern, by uploading a file or by typing its path.
+
+    The file is read as `load_pattern` reads it, and any warning appears under the picture. A pattern in 1D
+    or 2D is shrunk if its longest side has more sites than the slider allows.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        The file to show at first. By default it is a sample, a fish.
+
+    Returns
+    -------
+    Panel
+        The panel, which Jupyter displays when it is the last value of a cell. Its `particles` are the
+        pattern that it shows, as an array of bools, and its `name` is the file's name. Its `controls` are
+        "file", "path", "size", "threshold" (a number as text, or "" to have one chosen), "invert", "dither"
+        and "layers".
+
+    Examples
+    --------
+    >>> import diffpaper as dp
+    >>> chosen = dp.widgets.upload()
+    >>> chosen.name, chosen.particles.shape
+    ('fish.png', (133, 200))
+    """
     return _Upload(os.fspath(path))

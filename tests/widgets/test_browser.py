@@ -1,11 +1,15 @@
 """A reader's visit: the real JupyterLab in a real browser."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from diffpaper._files import DATA
 from tests import browser
 from tests.support import need
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +21,8 @@ def folder(tmp_path_factory):
 def page(folder):
     expect.set_options(timeout=60_000)
     # The user has a kernel named python3 that is not this interpreter, and Jupyter would prefer it.
-    (spec := folder / "JUPYTER_DATA_DIR/kernels/python3").mkdir(parents=True)
+    spec = folder / "JUPYTER_DATA_DIR/kernels/python3"
+    spec.mkdir(parents=True)
     (spec / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
@@ -49,28 +54,32 @@ def test_a_slider_changes_the_picture_in_place(page, notebook, name, label):
     browser.run_notebook(page, f"{notebook}.ipynb")
     panel = browser.panel(page, name)
     picture = panel.locator("img")
-    before, place = picture.screenshot(), picture.bounding_box()
+    before = browser.picture(panel)
+    place = picture.bounding_box()
     browser.drag(panel, label, 0.9)
     assert picture.bounding_box() == place
-    assert picture.screenshot() != before
-    assert picture.get_attribute("alt") and picture.evaluate("image => image.naturalWidth >= 2 * image.width")
+    assert browser.picture(panel) != before
+    assert picture.get_attribute("alt")
+    assert picture.evaluate("image => image.naturalWidth >= 2 * image.width")
     assert_no_error(page, panel)
 
 
 def test_a_narrow_window_a_held_slider_and_reopening(page):
     browser.run_notebook(page, "02_bar.ipynb")
-    panel, size = browser.panel(page, "bar"), page.viewport_size
+    panel = browser.panel(page, "bar")
+    size = page.viewport_size
+    before = browser.picture(panel)
     handle = browser.control(panel, "theory's D").locator(".noUi-handle")
     handle.hover()
     page.mouse.down()
     page.mouse.move(handle.bounding_box()["x"] + 40, handle.bounding_box()["y"])
     expect(panel.get_by_role("status")).not_to_contain_text("D = 0.250")
+    assert browser.picture(panel) != before
     page.mouse.up()
     browser.type_value(panel, "theory's D", "0.323")
     expect(panel.get_by_role("status")).to_contain_text("D = 0.323")
-    assert (
-        panel.locator("[contenteditable=true]:visible").count() == 2
-    )  # Length and D; not the two of 1, 2, 5.
+    # Length and D can be typed. The two sliders over 1, 2, 5, ... cannot.
+    assert panel.locator("[contenteditable=true]:visible").count() == 2
     page.set_viewport_size({"width": 800, "height": 768})
     page.wait_for_timeout(1000)
     picture = panel.locator("img").bounding_box()
@@ -92,23 +101,36 @@ def test_a_narrow_window_a_held_slider_and_reopening(page):
 def test_typing_playing_and_running_again(page):
     browser.run_notebook(page, "04_ca_image.ipynb")
     panel = browser.panel(page, "letters")
-    before = panel.locator("img").screenshot()
+    before = browser.picture(panel)
     panel.locator("input[type=text]").fill("<b>$扩$")
     expect(panel.get_by_role("status")).to_contain_text("The font has no 扩")
-    assert panel.locator("img").screenshot() != before
+    first_frame = browser.picture(panel)
+    assert first_frame != before
     panel.get_by_role("button", name="Play").click()
+    expect(panel.locator("img")).not_to_have_attribute("src", first_frame)
     panel.get_by_role("button", name="Pause").click()
     expect(panel.get_by_role("button", name="Play")).to_be_visible()
     paused = panel.get_by_role("status").inner_text()
     page.wait_for_timeout(500)
-    assert panel.get_by_role("status").inner_text() == paused and "k = 4000" not in paused
+    assert panel.get_by_role("status").inner_text() == paused
+    assert "k = 4000" not in paused
+    paused_frame = browser.picture(panel)
     panel.get_by_role("button", name="Play").click()
     expect(panel.get_by_role("status")).to_contain_text("k = 4000")
+    assert browser.picture(panel) not in (first_frame, paused_frame)
+    expect(panel.get_by_role("button", name="Play")).to_be_visible()
     panel.get_by_role("button", name="Play").click()
     expect(panel.get_by_role("button", name="Pause")).to_be_visible()
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-cell') }")
-    expect(panel.get_by_role("status")).to_contain_text("k = 0, 10195 particles")
+    expect(panel.get_by_role("status")).to_contain_text("k = 0, the lattice has 10195 particles")
+    assert browser.picture(panel) == before
     assert_no_error(page, panel)
+
+
+def upload(panel, name, content):
+    with panel.page.expect_file_chooser() as chooser:
+        panel.get_by_role("button", name="Upload, at most 64 MB").click()
+    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
 
 
 @pytest.mark.parametrize(
@@ -119,17 +141,82 @@ def test_typing_playing_and_running_again(page):
 def test_an_upload_goes_through_the_whole_notebook(page, folder, name, content):
     browser.run_notebook(page, "06_your_own_pattern.ipynb")
     panel = browser.panel(page, "upload")
-    with page.expect_file_chooser() as chooser:
-        panel.get_by_role("button", name="Upload, at most 64 MB").click()
-    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
-    expect(panel.get_by_role("status")).to_contain_text(f"{name}: ")
+    upload(panel, name, content)
+    expect(panel.get_by_role("status")).to_contain_text(f"{name} gives ")
     browser.show_cell(page, "chosen.particles")
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-below') }")
     assert (folder / f"notebooks/saved/{name}-diffusing.gif").exists()
     player = browser.panel(page, "play")
+    first_frame = browser.picture(player)
     browser.control(player, "frame").locator(".noUi-handle").press("ArrowRight")
     expect(player.get_by_role("status")).to_contain_text("k = 20,")
+    assert browser.picture(player) != first_frame
     assert_no_error(page, player)
+
+
+def test_the_advice_about_a_file_over_the_limit_works(page, folder):
+    large = folder / "notebooks/large.png"
+    large.write_bytes((DATA / "ca.png").read_bytes() + bytes(66_000_000))
+    browser.run_notebook(page, "06_your_own_pattern.ipynb")
+    panel = browser.panel(page, "upload")
+    expect(panel).to_contain_text("For a file over 64 MB, type its path.")
+    page.evaluate(
+        """() => jupyterapp.shell.currentWidget.sessionContext.connectionStatusChanged.connect(
+            (_, status) => { window.reconnected = status == 'connected' })"""
+    )
+    with page.expect_file_chooser() as chooser:
+        panel.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(large)
+    page.wait_for_function("window.reconnected")
+
+    box = browser.control(panel, "or a path").locator("input")
+    box.fill("large.png")
+    box.press("Enter")
+    expect(panel.get_by_role("status")).to_contain_text("large.png gives ")
+    browser.command(page, "notebook:run-cell")
+    expect(panel.get_by_role("status")).to_contain_text("fish.png gives ")
+    upload(panel, "row", b"0110")
+    expect(panel.get_by_role("status")).to_contain_text("row gives 2 particles")
+
+
+SLOW_FUNCTION = """
+import time
+import matplotlib.pyplot as plt
+import diffpaper as dp
+
+def draw(k=0):
+    while k == 1:
+        time.sleep(0.05)
+    plt.figure(figsize=(5, 3))
+    plt.plot([0, 1, k])
+    plt.show()
+    print("k is", k)
+
+dp.widgets.explore(draw, k=(0, 2))
+"""
+
+
+def test_a_slow_drawing_shows_a_sign_and_can_be_stopped(page):
+    browser.open_notebook(page, "03_block.ipynb")
+    browser.show_cell(page, "widgets.explore(")
+    browser.run_in_active_cell(page, SLOW_FUNCTION)
+    panel = browser.panel(page, "explore")
+    place = panel.bounding_box()
+    first = browser.picture(panel)
+    handle = browser.control(panel, "k").locator(".noUi-handle")
+
+    handle.press("ArrowRight")
+    expect(panel.get_by_text("Working")).to_be_visible()
+    assert panel.bounding_box() == place
+    browser.command(page, "notebook:interrupt-kernel")
+    expect(panel.get_by_role("status")).to_contain_text(re.compile("No picture: .* stopped"))
+    expect(panel.get_by_text("Working")).to_have_count(0)
+    expect(panel.locator("img")).to_have_count(0)
+
+    handle.press("ArrowRight")
+    expect(panel.get_by_role("status")).to_have_text("k is 2")
+    assert browser.picture(panel) != first
+    assert_no_error(page, panel)  # So there is one picture: `plt.show` left none above the panel.
 
 
 def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):

@@ -1,0 +1,91 @@
+"""Numbers and errors in words that a student can read."""
+
+from __future__ import annotations
+
+import linecache
+import sys
+import traceback
+from pathlib import Path
+from types import FrameType
+
+import numpy as np
+
+from .._gap import Gap
+from .._walkers import Estimate
+
+SHORTEST_RING = 30  # On fewer sites than this, rule 30 may soon repeat itself.
+
+STOPPED = "No picture: the work was stopped before it had finished. Move a control to draw again."
+
+
+def counted(number: int, noun: str) -> str:
+    """For example "no particles", "1 particle" or "2 particles"."""
+    if number == 0:
+        return f"no {noun}s"
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number} {noun}s"
+
+
+def _three_digits(value: float) -> str:
+    """Three significant digits and no exponent, so that a small number does not read as zero."""
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
+def describe_gap(gap: Gap, D: float) -> str:
+    """The largest gap between a 1D ensemble and the theory with this D, and whether chance explains it."""
+    if gap.size < 1e-6 and not gap.significant:
+        return (
+            f"At k = {gap.time} and D = {D:.3f}, the automaton and the theory agree at every site.\n"
+            "So the gap between them is within noise."
+        )
+    verdict = "larger than noise" if gap.significant else "within noise"
+    return (
+        f"At k = {gap.time} and D = {D:.3f}, the largest gap from the theory "
+        f"is {_three_digits(gap.size)}, at site {gap.site[0]}.\n"
+        f"Chance alone could make a gap of up to {_three_digits(gap.noise)}, so this gap is {verdict}."
+    )
+
+
+def with_error(estimate: Estimate) -> str:
+    """For example "0.3264 ± 0.0019". A standard error too small for four decimals is left out."""
+    if round(estimate.stderr, 4) == 0:
+        return _three_digits(estimate.value)
+    return f"{estimate.value:.4f} ± {estimate.stderr:.4f}"
+
+
+def too_short(lattice: str, length: int, driver: int = 30) -> str:
+    """The warning for a "ring" or a "bar" on which the driver falls into a cycle."""
+    return (
+        f"A {lattice} of {length} sites is too short for rule {driver}: X can soon repeat itself, "
+        "and then particles stand still or keep moving one way."
+    )
+
+
+def describe_error(error: Exception) -> str:
+    """Why there is no picture: the kind of error, its message, and the reader's own line that led to it."""
+    place = _readers_line(error)
+    # The library's complaints about a file or a setting are whole explanations already.
+    if not place and isinstance(error, ValueError | OSError):
+        return f"No picture: {error}"
+    words = f"No picture, because of this error: {type(error).__name__}"
+    if str(error):
+        words += f": {error}"
+    return f"{words}\n{place}".strip()
+
+
+def _readers_line(error: Exception) -> str:
+    """A sentence that quotes the last line of the reader's code before the error, or "" if there is none."""
+    sentence = ""
+    for frame, number in traceback.walk_tb(error.__traceback__):
+        line = linecache.getline(frame.f_code.co_filename, number).strip()
+        if line and not _is_library(frame):
+            sentence = f"It happened in {frame.f_code.co_name}, at line {number}: {line}"
+    return sentence
+
+
+def _is_library(frame: FrameType) -> bool:
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    folders = Path(frame.f_code.co_filename).parts
+    is_installed = "site-packages" in folders or "dist-packages" in folders
+    return is_installed or package == "diffpaper" or package in sys.stdlib_module_names

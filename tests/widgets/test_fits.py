@@ -1,0 +1,54 @@
+"""The bar and the block."""
+
+import re
+
+import numpy as np
+import pytest
+
+import diffpaper as dp
+from diffpaper import widgets
+from diffpaper.widgets import _fits
+from tests.widgets.support import caption, encoded_picture
+
+
+@pytest.mark.parametrize("make", [widgets.bar, widgets.block])
+def test_the_defaults_find_d_on_axes_that_hold_still(make, figures):
+    panel = make()
+    verdicts = []
+    limits = set()
+    for D in (0.29, 0.32, 0.323, 0.37):
+        panel.controls["D"].value = D
+        verdicts += re.findall("within noise|larger than noise", caption(panel))
+        limits.add(tuple(ax.get_xlim() + ax.get_ylim() for ax in figures[-1].axes))
+    assert verdicts == ["larger than noise", "within noise", "within noise", "larger than noise"]
+    assert len(limits) == 1
+
+
+def test_a_short_bar_shows_its_numbers_and_says_that_it_is_short(figures):
+    panel = widgets.bar()
+    assert "too short" not in caption(panel)
+    panel._set({"length": 21, "time": 100, "runs": 500, "D": 0.4})
+    assert "A bar of 21 sites is too short for rule 30" in caption(panel)
+
+    result = dp.ensemble(np.zeros(21), [100], runs=500, sources=0, sinks=20)
+    expected = dp.theory.bar(np.arange(21) / 20, 100 / 20**2, 0.4)
+    difference = result.density[0] - expected
+    lines = {ax.get_ylabel().split()[0]: ax.lines[-1] for ax in figures[-1].axes}
+    assert lines["density"].get_ydata() == pytest.approx(expected)
+    assert lines["automaton"].get_ydata() == pytest.approx(difference)
+    assert lines["misfit:"].get_xydata()[0] == pytest.approx([0.4, np.sqrt(np.mean(difference**2))])
+    assert f"is {np.abs(difference).max():.3g}, at site {np.abs(difference).argmax()}." in caption(panel)
+
+
+def test_work_that_was_stopped_half_way_leaves_nothing_behind(monkeypatch):
+    def stop(*_, **__):
+        raise KeyboardInterrupt
+
+    panel = widgets.bar()
+    at_first = encoded_picture(panel)
+    with monkeypatch.context() as patch:
+        patch.setattr(_fits.plot, "residuals", stop)
+        with pytest.raises(KeyboardInterrupt):
+            panel.controls["runs"].value = 10
+    panel.controls["runs"].value = 5000
+    assert encoded_picture(panel) == at_first

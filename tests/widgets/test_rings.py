@@ -1,0 +1,65 @@
+"""The panels of patterns and of drivers."""
+
+import numpy as np
+
+import diffpaper as dp
+from diffpaper import widgets
+from tests.widgets.support import caption, press
+
+
+def test_the_orange_path_is_that_of_the_particle(figures):
+    panel = widgets.patterns()
+    panel._set({"length": 10, "density": 0.1, "time": 200, "stride": 2, "seed": 4, "follow": True})
+    (ax,) = figures[-1].axes
+    is_particle = ax.images[0].get_array().mean(axis=2) < 128
+    rows, sites = np.nonzero(is_particle)
+    x, y = ax.lines[0].get_data()
+    pen_is_down = ~np.isnan(x)
+    assert x[pen_is_down].tolist() == sites.tolist()
+    assert y[pen_is_down].tolist() == rows.tolist() == list(range(101))
+    assert not pen_is_down.all()  # The particle went round the ring,
+    assert np.nanmax(np.abs(np.diff(x))) <= 2  # and no line crosses the picture.
+    assert caption(panel).startswith(
+        f"The ring has 1 particle on 10 sites. The orange particle goes from site {sites[0]} "
+        f"to site {sites[-1]}.\nA ring of 10 sites is too short for rule 30"
+    )
+
+
+def test_the_presets_of_patterns_do_not_depend_on_what_came_before():
+    panel = widgets.patterns()
+    assert panel.controls["stride"].description == "steps per row"
+    press(panel, "One particle in a crowd")
+    assert "45 particles on 50 sites. The orange particle" in caption(panel)
+    assert not panel.controls["density"].disabled
+    press(panel, "A block dissolves")
+    assert caption(panel) == "The ring has 10 particles on 50 sites."
+    assert panel.controls["density"].disabled
+    panel._set({"start": "none", "follow": True})
+    assert caption(panel) == "The ring has no particles on 50 sites. So there is no particle to follow."
+
+
+def test_the_drivers_panel_says_which_rings_are_too_short():
+    panel = widgets.drivers()
+    is_short = {"at first": "too short" in caption(panel)}
+    panel.controls["length"].value = 10
+    is_short["10 sites"] = "too short for rule 30" in caption(panel)
+    for label in ("Rule 90", "Rule 90 on 64 sites", "Rule 60", "Rule 184"):
+        press(panel, label)
+        is_short[label] = "too short" in caption(panel)
+    assert [case for case in is_short if is_short[case]] == ["10 sites", "Rule 90 on 64 sites"]
+
+
+def test_the_drivers_panel_draws_and_measures_the_chosen_rule(figures):
+    panel = widgets.drivers()
+    panel._set({"driver": 90, "length": 41})
+    left, right = figures[-1].axes
+    x = left.images[0].get_array()[..., 0] < 255
+    assert x.any()
+    assert np.array_equal(x[1:], np.roll(x[:-1], 1, axis=1) ^ np.roll(x[:-1], -1, axis=1))
+    particles = right.images[0].get_array()[..., 0] < 255
+    assert np.flatnonzero(particles[0]).tolist() == list(range(17, 25))
+
+    early = dp.diffusion_coefficient(steps=100, driver=90, size=4099, runs=8)
+    here = dp.diffusion_coefficient(steps=1000, driver=90, size=41, runs=64)
+    assert f"On a large ring, D is {early.value:.4f} ± {early.stderr:.4f} after 100 steps" in caption(panel)
+    assert f"On this ring, D is {here.value:.4f} ± {here.stderr:.4f} after 1000 steps" in caption(panel)
