@@ -29,6 +29,15 @@ def store(path: Path, notebook: Any) -> None:
     write(path, nbformat.writes(notebook) + "\n")
 
 
+def save_readme_picture(path: Path, notebook: Any) -> None:
+    """Save the figure of a cell tagged `readme`. The notebook 07_three_states gives three_states.png."""
+    name = path.stem.partition("_")[2]
+    for cell in notebook.cells:
+        if "readme" in cell.metadata.get("tags", []):
+            (figure,) = (output for output in cell.outputs if "image/png" in output.get("data", {}))
+            write(IMAGES / f"{name}.png", base64.b64decode(figure.data["image/png"]))
+
+
 def opening(folder: Path) -> dict[str, Any]:
     """The animation at the top of the first notebook, as an attachment."""
     orbit = dp.evolve(dp.initial_state(lettering("diffusion", 200)[0][76:124]), 400)
@@ -45,14 +54,12 @@ def main() -> None:
             if path.name.startswith(tuple(sys.argv[1:]) or ""):
                 print(f"Running {path.name}", flush=True)
                 notebook = nbformat.read(path, 4)
-                outputs = run_notebook(notebook, stage)
+                run_notebook(notebook, stage)
                 if path.stem == "00_start":
                     notebook.cells[0].attachments = opening(stage)
                 if path.stem == "03_block":
                     write(IMAGES / "fig4.png", (stage / "fig4.png").read_bytes())
-                if path.stem == "07_three_states":  # Its second picture is the block in a gas.
-                    pictures = [o.data["image/png"] for o in outputs if "image/png" in o.get("data", {})]
-                    write(IMAGES / "three_states.png", base64.b64decode(pictures[1]))
+                save_readme_picture(path, notebook)
                 store(path, notebook)
         for reference in stage.glob("*.npz"):
             write(DATA / reference.name, reference.read_bytes())
