@@ -309,6 +309,12 @@ def test_a_power_of_two_stops_the_driver(fewer):
     assert not fewer.drive(X).any()
 
 
+def test_a_power_of_two_stops_the_rule_with_4d_states(fewer):
+    moved = [fewer.facing_walk((8, 8, 8), steps, 0) for steps in (3, 4, 20)]
+    assert not np.array_equal(moved[0], moved[1])
+    assert np.array_equal(moved[1], moved[2])
+
+
 def test_the_driver_repeats_itself_on_a_side_of_63(fewer):
     first = fewer.drive(random_lattice((63, 63), 2, seed=4))
     X = first
