@@ -4,7 +4,11 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint .binder/pins.txt
 SOURCES := .binder/pins.txt .binder/requirements.txt pyproject.toml
 
-.PHONY: figures test lab lint bench refresh
+# To install quickly, pip compiles nothing, and Python keeps the bytecode of what is really imported.
+# If this variable forbade that, every process would compile its imports again, for several seconds.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: figures test test-all lab lint bench refresh
 
 figures: .venv/.figures
 	$(BIN)/diffpaper figures --out figures
@@ -13,7 +17,10 @@ lab: .venv/.lab
 	$(BIN)/diffpaper lab $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto -m "not slow" $(ARGS)
+
+test-all: .venv/.dev
+	$(BIN)/python -m pytest --numprocesses auto $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -23,7 +30,7 @@ lint: .venv/.dev
 bench: .venv/.dev
 	$(INSTALL) cellpylib || true
 	$(BIN)/python -m benchmarks.kernels
-	$(BIN)/python -m benchmarks.waits $(ARGS)
+	$(BIN)/python -m benchmarks.waits
 	$(BIN)/python -m benchmarks.files
 	$(BIN)/python -m benchmarks.sliders
 
@@ -31,7 +38,7 @@ refresh: .venv/.dev
 	PYTHONPATH=. $(BIN)/python .scripts/refresh.py $(ARGS)
 
 .venv/.figures: $(SOURCES) | $(BIN)/pip
-	$(INSTALL) --requirement .binder/requirements.txt
+	$(INSTALL) --requirement .binder/requirements.txt ipykernel nbclient
 	$(INSTALL) --no-deps --editable .
 	touch $@
 

@@ -2,9 +2,20 @@
 #include <stdint.h>
 #include <string.h>
 
-typedef uint64_t runs __attribute__((vector_size(64)));
+/* As wide as this processor's registers. The compiler makes very slow code of a wider vector. */
+#if defined(__AVX512F__)
+#define WIDTH 64
+#elif defined(__AVX2__)
+#define WIDTH 32
+#else
+#define WIDTH 16
+#endif
 
-/* Advance `tiles` tiles of 512 runs. Each is `length` vectors of s, then as many of X. */
+typedef uint64_t runs __attribute__((vector_size(WIDTH)));
+
+const int runs_in_tile = 8 * WIDTH;
+
+/* Advance `tiles` tiles of runs. Each is `length` vectors of s, then as many of X. */
 void bar(char *data, long tiles, long length, long steps) {
     runs tile[2 * length], *s = tile, *x = tile + length;
     for (; tiles--; data += sizeof tile) {

@@ -104,7 +104,7 @@ def figure_3(folder: Path) -> None:
         "CellPyLib": shorter(peers.cellpylib_bar, 1, 3000) if has_cellpylib else None,
     }
     rates = race("Figure 3's job, on one thread", entries)
-    target(rates, "ensemble", "C", 0.85)
+    target(rates, "ensemble", "C", 1.0)
     target(rates, "ensemble", "numba look-up", 200)
     target(rates, "ensemble, 2 threads", "ensemble", 1.7)
 

@@ -62,11 +62,17 @@ def cellpylib_bar(starts: States, steps: int) -> NDArray[Any]:
 
 def c_bar(starts: States, steps: int, folder: Path) -> Callable[[], NDArray[Any]]:
     """Compile, and pack the runs. Neither is timed."""
-    source, library = Path(__file__).with_name("bar.c"), folder / "bar.so"
-    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", library], check=True)
-    bar, (runs, length) = ctypes.CDLL(str(library)).bar, starts.shape
+    source = Path(__file__).with_name("bar.c")
+    compiled = folder / "bar.so"
+    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", compiled], check=True)
+    library = ctypes.CDLL(str(compiled))
+    bar = library.bar
     bar.argtypes = [ctypes.c_void_p, *[ctypes.c_long] * 3]
-    tiles = np.pad(starts, ((0, -runs % 512), (0, 0))).reshape(-1, 512, length).transpose(0, 2, 1)
+    runs_in_tile = ctypes.c_int.in_dll(library, "runs_in_tile").value
+
+    runs, length = starts.shape
+    padded = np.pad(starts, ((0, -runs % runs_in_tile), (0, 0)))
+    tiles = padded.reshape(-1, runs_in_tile, length).transpose(0, 2, 1)  # [tile, site, run]
     packed = np.packbits(np.stack([tiles >> 1, tiles & 1], axis=1), axis=-1)
 
     def run() -> NDArray[Any]:

@@ -1,15 +1,13 @@
-"""What a reader waits for, from a fresh clone of HEAD, as a ratio to an earlier commit in the same run."""
+"""What a reader waits for, from a fresh clone of HEAD."""
 
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-BASE = "c0109af"  # The first release.
 EVOLVE = "import diffpaper as dp; dp.evolve(dp.initial_state([0, 1, 1, 0]), 10)"
 FIGURES = [".venv/bin/diffpaper", "figures"]
 
@@ -33,18 +31,15 @@ def seconds(clone: Path, command: list[str], cold: bool) -> float:
     return time.perf_counter() - start
 
 
-def main(base: str) -> None:
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        clones = Path(folder, "then"), Path(folder, "now")
-        for clone in clones:
-            subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
-        subprocess.run(["git", "checkout", "--quiet", base], cwd=clones[0], check=True)
-        print(f"Waits: the best at {base}, the best at HEAD, and their ratio")
+        clone = Path(folder, "clone")
+        subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
+        print("Waits")
         for name, (command, cold, rounds) in WAITS.items():
-            times = [[seconds(clone, command, cold) for clone in clones] for _ in range(rounds)]
-            then, now = map(min, zip(*times, strict=True))
-            print(f"  {name:44}{then:7.1f} s{now:7.1f} s{now / then:6.2f}", flush=True)
+            best = min(seconds(clone, command, cold) for _ in range(rounds))
+            print(f"  {name:44}{best:7.1f} s", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1] if sys.argv[1:] else BASE)
+    main()

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
+
+from diffpaper._commands.notebooks import own_kernel_manager
 
 
 def run_notebook(notebook: Any, folder: Path) -> list[Any]:
     """Run all cells on a fresh kernel of this interpreter, and return their outputs. An error is raised."""
-    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    client = NotebookClient(notebook, km=manager, record_timing=False, coalesce_streams=True)
+    client = NotebookClient(notebook, km=own_kernel_manager(), record_timing=False, coalesce_streams=True)
     client.execute(cwd=str(folder), cleanup_kc=True)
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]

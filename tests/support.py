@@ -29,9 +29,10 @@ def need(*names):
 
 
 def python(*arguments, env=(), **options):
-    env = {**os.environ, **dict(env)}
+    """Run this Python in a new process. Unless `env` says otherwise, it prints in UTF-8."""
+    env = {**os.environ, "PYTHONIOENCODING": "utf-8", **dict(env)}
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, env=env, capture_output=True, text=True, timeout=600, **options)
+    return subprocess.run(command, env=env, capture_output=True, encoding="utf-8", timeout=600, **options)
 
 
 def random_states(shape, seed=0):

@@ -6,13 +6,16 @@ import os
 import signal
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 import diffpaper as dp
-from diffpaper import _progress
+from diffpaper import _jobs, _progress
 from diffpaper._jobs import cpu_count
+from tests.notebooks import run_notebook
 from tests.support import python
 
 Y = dp.initial_state(np.ones((250, 250)))
@@ -72,6 +75,37 @@ def test_threads_follow_the_processors_granted(monkeypatch, files, affinity, thr
         patch.setattr(os.path, "exists", files.__contains__)
         patch.setattr(builtins, "open", lambda path: io.StringIO(files[path]))
         assert cpu_count() == threads
+
+
+@pytest.mark.parametrize("processors", [1, 3])
+def test_the_work_goes_to_one_thread_for_each_processor(monkeypatch, processors):
+    sizes = []
+
+    def pool(threads, **options):
+        sizes.append(threads)
+        return ThreadPoolExecutor(threads, **options)
+
+    monkeypatch.setattr(_jobs, "cpu_count", lambda: processors)
+    monkeypatch.setattr(_jobs, "ThreadPoolExecutor", pool)
+    dp.ensemble([0, 1, 0], [10])
+    assert sizes == [processors]
+
+
+def test_a_bar_in_a_notebook_is_no_widget(tmp_path):
+    """A saved notebook would show a widget as "model not found"."""
+    finished = "import diffpaper as dp, signal, threading\n_ = dp.ensemble([0, 1, 0], [10], progress=True)"
+    interrupted = """if True:
+        threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+        try:
+            dp.ensemble([0, 1, 0], [10**15], progress=True)
+        except KeyboardInterrupt:
+            pass
+    """
+    notebook = new_notebook(cells=[new_code_cell(finished), new_code_cell(interrupted)])
+    full, partial = run_notebook(notebook, tmp_path)
+    assert sorted(full.data) == sorted(partial.data) == ["text/html", "text/plain"]
+    assert full.data["text/html"].startswith('<progress value="100000" max="100000">')
+    assert partial.data["text/plain"].startswith("0% of")
 
 
 def test_progress_that_is_asked_for_shows_under_tqdm_disable():

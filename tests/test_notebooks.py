@@ -1,4 +1,4 @@
-"""The notebooks as a reader meets them: edited, run out of order, exported, and on a warm cache."""
+"""The notebooks as a reader meets them: edited, run out of order, and exported."""
 
 import re
 
@@ -9,7 +9,6 @@ from nbconvert import HTMLExporter
 
 from diffpaper._files import NOTEBOOKS
 from tests.notebooks import run_notebook
-from tests.support import python
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 
@@ -91,17 +90,3 @@ def test_panels_live_together_until_their_cell_runs_again(tmp_path):
     _, outputs = run_cells(tmp_path, start, pair, "made.append(dp.widgets.play(a))", state, pair, state)
     (*first, before), (*second, after) = (output.text.split() for output in outputs if "text" in output)
     assert ("".join(first), "".join(second), before) == ("111", "00111", after)
-
-
-def test_after_warming_nothing_is_compiled():
-    """Whatever lattice a notebook or an upload brings."""
-    assert python("-m", "diffpaper._commands.warm").returncode == 0
-    code = """if True:
-        import numpy as np, diffpaper as dp
-        for shape in [(300,), (20_000,), (20, 30), (133, 200), (3, 4, 5), (37, 37, 37)]:
-            for driver in (90, "random"):
-                dp.evolve(dp.evolve(dp.initial_state(np.ones(shape)), 3), 3, driver=driver, sinks=0)
-                dp.ensemble(np.ones(shape), [3, 1], runs=70, driver=driver, sources=0)
-                dp.diffusion_coefficient(len(shape), steps=3, driver=driver)
-    """
-    assert python("-c", code, env={"TQDM_DISABLE": ""}).stderr == ""

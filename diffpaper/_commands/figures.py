@@ -1,4 +1,10 @@
-"""`diffpaper figures`: run the figures' notebooks, then write or check what they publish."""
+"""`diffpaper figures`: run the figures' notebooks, then write or check what they publish.
+
+A notebook's call of `publish` writes its figure to a temporary folder, the *stage*. From there the files go
+to the user's folder, but only when every notebook has run.
+"""
+
+from __future__ import annotations
 
 import json
 import platform
@@ -12,39 +18,50 @@ import numpy as np
 
 from .._files import DATA, DRAW, NOTEBOOKS, STAGE
 from .._files.writing import writable_folder, write
-from .notebooks import execute
 
-SOURCES = {1: "01_patterns", 2: "02_bar", 3: "02_bar", 4: "03_block", 5: "04_ca_image"}
-FORMAT_VERSION = 1
+NOTEBOOK_OF_FIGURE = {1: "01_patterns", 2: "02_bar", 3: "02_bar", 4: "03_block", 5: "04_ca_image"}
+FORMAT_VERSION = 1  # Of manifest.json.
 _PACKAGES = ("diffpaper", "numpy", "numba", "llvmlite", "scipy", "matplotlib", "pillow")
 
 
 def make_figures(numbers: Sequence[int], notebooks: Path, out: Path | None, check: bool) -> None:
-    """Make these figures, or all. Nothing reaches `out` until every notebook has run."""
-    if unknown := set(numbers) - set(SOURCES):
-        raise ValueError(f"the paper has figures 1 to {len(SOURCES)}, got {min(unknown)}")
-    sources = {number: notebooks / f"{SOURCES[number]}.ipynb" for number in sorted(numbers or SOURCES)}
-    if out is not None:
+    """Make the figures with these numbers, or all, from the notebooks in a folder."""
+    unknown = set(numbers) - set(NOTEBOOK_OF_FIGURE)
+    if unknown:
+        raise ValueError(f"the paper has figures 1 to {len(NOTEBOOK_OF_FIGURE)}, got {min(unknown)}")
+    numbers = sorted(set(numbers or NOTEBOOK_OF_FIGURE))
+    sources = {number: notebooks / f"{NOTEBOOK_OF_FIGURE[number]}.ipynb" for number in numbers}
+
+    if out is not None:  # Find a fault in the folder before the work, not after.
         writable_folder(out)
-        entries = _earlier_entries(out / "manifest.json")
+        _earlier_entries(out / "manifest.json")
+
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder)
-        # A reader's own copy may do anything, so it gets a process to itself and runs to its end.
-        ours = notebooks.resolve() == NOTEBOOKS
-        plan = {path: [stage / f"fig{number}.json"] if ours else [] for number, path in sources.items()}
-        execute(plan, {STAGE: folder, DRAW: " ".join(map(str, sources)) if out else ""}, share=ours)
-        for number, path in sources.items():
-            if not (stage / f"fig{number}.json").exists():
-                raise RuntimeError(f"{path.name} did not publish figure {number}")
+        _run(sources, stage, draw=out is not None)
         if out is not None:
-            entries |= {str(number): _deliver(number, path, stage, out) for number, path in sources.items()}
-            manifest = {"format_version": FORMAT_VERSION, "figures": dict(sorted(entries.items()))}
-            write(out / "manifest.json", json.dumps(manifest, indent=2) + "\n")
-            print(f"Wrote {', '.join(f'fig{number}' for number in sources)} and manifest.json to {out}")
+            _deliver(sources, stage, out)
         if check:
-            if faults := [fault for number in sources if (fault := _difference(number, stage))]:
-                raise RuntimeError("; ".join(faults))
-            print(f"Equal to the reference: figure {', '.join(map(str, sources))}")
+            _check(numbers, stage)
+
+
+def _run(sources: dict[int, Path], stage: Path, draw: bool) -> None:
+    """Run the notebooks. Without `draw`, they publish only the figures' integers."""
+    from .notebooks import run_notebooks  # Imported late, since the other commands need no Jupyter.
+
+    def is_published(number: int) -> bool:
+        return (stage / f"fig{number}.json").exists()
+
+    def may_stop(path: Path) -> bool:
+        """Our own notebooks stop at their last wanted figure. A reader's copy may do more, so it runs on."""
+        is_ours = path.parent.resolve() == NOTEBOOKS
+        return is_ours and all(is_published(number) for number in sources if sources[number] == path)
+
+    environment = {STAGE: str(stage), DRAW: " ".join(map(str, sources)) if draw else ""}
+    run_notebooks(sorted(set(sources.values())), environment, may_stop)
+    for number, path in sources.items():
+        if not is_published(number):
+            raise RuntimeError(f"{path.name} did not publish figure {number}")
 
 
 def _earlier_entries(path: Path) -> dict[str, Any]:
@@ -62,21 +79,37 @@ def _earlier_entries(path: Path) -> dict[str, Any]:
     )
 
 
-def _deliver(number: int, notebook: Path, stage: Path, out: Path) -> dict[str, Any]:
-    """Copy one figure's files to `out`, and return its entry for the manifest."""
-    names = [name for suffix in ("png", "pdf", "csv") if (stage / (name := f"fig{number}.{suffix}")).exists()]
-    for name in names:
-        write(out / name, (stage / name).read_bytes())
-    published = json.loads((stage / f"fig{number}.json").read_bytes())
-    versions = {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
-    return {"notebook": notebook.name, "files": names, **published, "versions": versions}
+def _deliver(sources: dict[int, Path], stage: Path, out: Path) -> None:
+    """Copy the figures' files to `out`, and enter them in its manifest."""
+    entries = _earlier_entries(out / "manifest.json")
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    for number, notebook in sources.items():
+        possible = [f"fig{number}.{suffix}" for suffix in ("png", "pdf", "csv")]
+        names = [name for name in possible if (stage / name).exists()]
+        for name in names:
+            write(out / name, (stage / name).read_bytes())
+        published = json.loads((stage / f"fig{number}.json").read_bytes())
+        entries[str(number)] = {"notebook": notebook.name, "files": names, **published, "versions": versions}
+
+    manifest = {"format_version": FORMAT_VERSION, "figures": dict(sorted(entries.items()))}
+    write(out / "manifest.json", json.dumps(manifest, indent=2) + "\n")
+    print(f"Wrote {', '.join(f'fig{number}' for number in sources)} and manifest.json to {out}")
+
+
+def _check(numbers: Sequence[int], stage: Path) -> None:
+    differences = [_difference(number, stage) for number in numbers]
+    if any(differences):
+        raise RuntimeError("; ".join(filter(None, differences)))
+    print(f"Equal to the reference: figure {', '.join(map(str, numbers))}")
 
 
 def _difference(number: int, stage: Path) -> str | None:
+    """In words, the first difference between a figure's integers and the reference."""
     with np.load(stage / f"fig{number}.npz") as made, np.load(DATA / f"fig{number}.npz") as reference:
         for name in sorted({*made, *reference}):
             if name not in made or name not in reference or made[name].shape != reference[name].shape:
                 return f"figure {number} differs from the reference in the shape of {name}"
-            if wrong := np.count_nonzero(made[name] != reference[name]):
+            wrong = np.count_nonzero(made[name] != reference[name])
+            if wrong:
                 return f"figure {number} differs from the reference in {wrong} of {made[name].size} {name}"
     return None

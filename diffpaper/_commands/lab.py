@@ -1,16 +1,48 @@
-"""`diffpaper lab`: put the notebooks where the user can edit them, and start JupyterLab there."""
+"""`diffpaper lab`: copy the notebooks to where the user can edit them, and start JupyterLab there."""
+
+from __future__ import annotations
 
 import os
 import runpy
 import subprocess
 import sys
+import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from .._files import IN_CHECKOUT, NOTEBOOKS
+from .._files import NOTEBOOKS
 from .._files.writing import writable_folder, write
+
+DEFAULT_FOLDER = Path("diffpaper-notebooks")
+
+# Jupyter's settings for the panels. They turn on the extension in `server.py`, and they turn off
+# `commsOverSubshells`. With that on, a slider would redraw in another thread while a cell runs: the panel
+# would catch that cell's printed lines and figures, and the Stop button could not stop a drawing.
+CONFIG = Path(__file__).with_name("jupyter")
+
+# These have Linux's C library give freed memory back, which adds up over many open notebooks.
+_MEMORY_SETTINGS = {"MALLOC_ARENA_MAX": "1", "MALLOC_MMAP_THRESHOLD_": "1000000"}
+
+
+def start_lab(folder: Path | None, arguments: Sequence[str]) -> None:
+    """Become JupyterLab, open at the first notebook. `arguments` are passed on to JupyterLab."""
+    if not find_spec("jupyterlab"):
+        raise RuntimeError("JupyterLab is not installed here: run `make lab`, or `pip install jupyterlab`")
+    folder = folder or DEFAULT_FOLDER
+    copy_notebooks(folder)
+    sys.argv[1:] = [
+        f"--notebook-dir={folder.resolve()}",
+        "--LabApp.default_url=/lab/tree/00_start.ipynb",
+        *arguments,
+    ]
+    with tempfile.TemporaryDirectory(prefix="diffpaper-") as scratch, _compiling_in_background():
+        _write_kernel(Path(scratch))
+        _put_first("JUPYTER_PATH", Path(scratch))
+        _put_first("JUPYTER_CONFIG_PATH", CONFIG)
+        runpy.run_module("jupyterlab", run_name="__main__")
 
 
 def copy_notebooks(folder: Path) -> None:
@@ -24,26 +56,31 @@ def copy_notebooks(folder: Path) -> None:
             print(f"Keeping your {target}; move it away to get this version's.", flush=True)
 
 
-def start_lab(folder: Path | None, arguments: Sequence[str]) -> None:
-    """Become JupyterLab, open at the first notebook, while another process fills numba's cache."""
-    if not find_spec("jupyterlab"):
-        raise RuntimeError("JupyterLab is not installed here: run `make lab`, or `pip install jupyterlab`")
-    folder = folder or (NOTEBOOKS if IN_CHECKOUT else Path("diffpaper-notebooks"))
-    copy_notebooks(folder)
-    # Ahead of the user's own: a kernel `python3` that is this interpreter, and the extension `server`.
-    # The kernel's settings have glibc give freed memory back, which adds up over eight open notebooks.
-    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
-        paths = [str(Path(__file__).with_name("jupyter")), os.environ.get(name)]
-        os.environ[name] = os.pathsep.join(filter(None, paths))
-    sys.argv[1:] = [
-        f"--notebook-dir={folder.resolve()}",
-        "--LabApp.default_url=/lab/tree/00_start.ipynb",
-        *arguments,
-    ]
+def _write_kernel(folder: Path) -> None:
+    """Describe a kernel `python3` that is this very Python. The user may have another of that name."""
+    from ipykernel.kernelspec import write_kernel_spec
+
+    # ipykernel writes the description itself, and so declares just what it supports, such as encryption.
+    write_kernel_spec(
+        folder / "kernels" / "python3",
+        overrides={"env": _MEMORY_SETTINGS},
+        python_arguments=["-Xfrozen_modules=off"],  # For JupyterLab's debugger.
+    )
+
+
+def _put_first(variable: str, folder: Path) -> None:
+    """Put a folder at the front of a search path in the environment."""
+    others = os.environ.get(variable)
+    os.environ[variable] = f"{folder}{os.pathsep}{others}" if others else str(folder)
+
+
+@contextmanager
+def _compiling_in_background() -> Iterator[None]:
+    """Meanwhile, have another process fill numba's cache."""
     command = [sys.executable, "-P", "-m", f"{__package__}.warm", "--background"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as compiler:
-        threading.Thread(target=compiler.wait, daemon=True).start()
+        threading.Thread(target=compiler.wait, daemon=True).start()  # So that it is cleared away once done.
         try:
-            runpy.run_module("jupyterlab", run_name="__main__")
+            yield
         finally:
             compiler.kill()

@@ -1,79 +1,144 @@
-"""Run notebooks without a browser or a Jupyter kernel, in workers that pay for their imports once."""
+"""Run notebooks without a browser, each in a Jupyter kernel of its own."""
 
+from __future__ import annotations
+
+import asyncio
 import json
 import os
-import sys
 import tempfile
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from queue import Empty, Queue
-from subprocess import DEVNULL, PIPE, Popen
-from threading import Thread
+from subprocess import DEVNULL
 from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_notebook, new_raw_cell
 
 from .._jobs import cpu_count
 
-# For each notebook, the files that its run is for: it stops once they exist. With none it runs to its end.
-Plan = Mapping[Path, Sequence[Path]]
+# What a kernel does before a notebook's first cell, and after its last.
+_IGNORE_MATPLOTLIBRC = "__import__('matplotlib').rcdefaults()"
+_CLOSE_OPEN_FILES = "get_ipython().reset()"
 
 
-def execute(plan: Plan, environment: Mapping[str, str], share: bool) -> None:
-    """Run each notebook in its own folder, side by side. With `share`, one process may take several."""
-    tasks = [[str(path.resolve()), _cells(path), [*map(str, files)]] for path, files in plan.items()]
-    places = min(cpu_count(), len(tasks))
-    # Dealt there and back, notebooks that need the same kernels come together.
-    waiting = [tasks[n :: 2 * places] + tasks[2 * places - 1 - n :: 2 * places] for n in range(places)]
-    waiting = waiting if share else [[task] for task in tasks]
-    reports, said, running = Queue[tuple[str, str]](), set[str](), 0
-    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
-        # The user's IPython profile and plotting backend have no say in a figure.
-        env = {**os.environ, "IPYTHONDIR": scratch, "MPLBACKEND": "agg", **environment}
-        while waiting or running:
-            if waiting and running < places:
-                (orders := Path(scratch, f"{len(waiting)}.json")).write_text(json.dumps(waiting.pop(0)))
-                command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(orders)]
-                worker = Popen(command, env=env, stdin=DEVNULL, stdout=PIPE, stderr=DEVNULL)
-                stack.callback(worker.wait)
-                stack.callback(worker.kill)
-                Thread(target=_listen, args=(worker, reports), daemon=True).start()
-                running += 1
-                continue
-            try:  # The timeout lets Ctrl-C through on Windows.
-                kind, text = reports.get(timeout=0.2)
-            except Empty:
-                continue
-            if kind == "fail":
-                raise RuntimeError(text)
-            if kind == "done":
-                running -= 1
-            elif text not in said:
-                said.add(text)
-                print(text, flush=True)
+def own_kernel_manager() -> AsyncKernelManager:
+    """A manager for a kernel of this very Python, whatever kernels the user has installed."""
+    return AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
 
-def _listen(worker: Any, reports: Queue[tuple[str, str]]) -> None:
-    place = "before the first cell"
-    with worker.stdout as lines:
-        for kind, text in (json.loads(line) for line in lines if line.startswith(b'["')):
-            if kind == "at":
-                place = text
-            else:
-                reports.put((kind, f"{place}: {text}" if kind == "fail" else text))
-            if kind in ("done", "fail"):
-                return
-    reports.put(("fail", f"{place}: the kernel died"))
+def run_notebooks(
+    paths: Sequence[Path], environment: Mapping[str, str], may_stop: Callable[[Path], bool]
+) -> None:
+    """Run the notebooks side by side, each in its own folder. The first error stops them all.
+
+    Cells tagged `widgets` are skipped. After each cell, `may_stop(path)` says whether that notebook has
+    done enough. The kernels get the variables in `environment`.
+    """
+    notebooks = {path: _read(path) for path in paths}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        # The user's IPython profile, start-up file and plotting backend have no say in a figure.
+        variables = {
+            **os.environ,
+            "IPYTHONDIR": scratch,
+            "PYTHONSTARTUP": "",
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            **environment,
+        }
+        # Windows' default kind of loop cannot watch a kernel's sockets, and warns of that.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(_run_all(notebooks, variables, may_stop))
 
 
-def _cells(path: Path) -> list[tuple[int, str, bool]]:
-    """The number and source of each cell to run, and whether it may fail."""
+async def _run_all(
+    notebooks: dict[Path, NotebookNode], variables: dict[str, str], may_stop: Callable[[Path], bool]
+) -> None:
+    processors = asyncio.Semaphore(cpu_count())
+    notices: set[str] = set()
+
+    async def run_when_free(path: Path) -> None:
+        async with processors:
+            print(f"Running {path.name}", flush=True)
+            await _run(_Client(notebooks[path], notices), path, variables, may_stop)
+
     try:
-        cells = json.loads(path.read_text("utf-8-sig"))["cells"]
-        return [
-            (number, "".join(cell["source"]), "raises-exception" in tags)
-            for number, cell in enumerate(cells, 1)
-            if cell["cell_type"] == "code"
-            and not {"widgets", "skip-execution"} & set(tags := cell.get("metadata", {}).get("tags", []))
-        ]
+        async with asyncio.TaskGroup() as tasks:
+            for path in notebooks:
+                tasks.create_task(run_when_free(path))
+    except ExceptionGroup as errors:
+        raise errors.exceptions[0] from None
+
+
+async def _run(
+    client: _Client, path: Path, variables: dict[str, str], may_stop: Callable[[Path], bool]
+) -> None:
+    """Run one notebook. However this ends, its kernel ends too."""
+    # Not nbclient's own `execute`: that takes over Ctrl-C, and would end only one of several kernels.
+    manager = client.km
+    assert isinstance(manager, AsyncKernelManager)
+    try:
+        await client.async_start_new_kernel(cwd=path.parent, env=variables, stdout=DEVNULL, stderr=DEVNULL)
+        kernel = await client.async_start_new_kernel_client()
+        kernel.execute(_IGNORE_MATPLOTLIBRC, silent=True)
+        for index in range(len(client.nb.cells)):
+            await _run_cell(client, path, index)
+            if may_stop(path):
+                break
+        await kernel.execute(_CLOSE_OPEN_FILES, silent=True, reply=True)
+    finally:
+        if manager.has_kernel:
+            await manager.shutdown_kernel(now=True)
+        if client.kc is not None:
+            client.kc.stop_channels()
+
+
+async def _run_cell(client: _Client, path: Path, index: int) -> None:
+    """Run one cell, and turn its failure into an error of one line that names the cell."""
+    cell = client.nb.cells[index]
+    first_line = cell.source.strip().partition("\n")[0]
+    place = f"{path.name}, cell {index + 1} (`{first_line[:50]}`)"
+    try:
+        await client.async_execute_cell(cell, index)
+    except CellExecutionError as error:
+        cause = f"{error.ename}: {error.evalue}"
+        raise RuntimeError(f"{place}: {cause[:400]}") from None
+    except DeadKernelError:
+        task = asyncio.current_task()
+        if task is not None and task.cancelling():  # nbclient reports Ctrl-C, too, as a dead kernel.
+            raise asyncio.CancelledError from None
+        raise RuntimeError(f"{place}: the kernel died") from None
+
+
+class _Client(NotebookClient):
+    """Of all that the cells print, pass on only the library's notice that it is compiling, and that once."""
+
+    def __init__(self, notebook: NotebookNode, notices: set[str]) -> None:
+        super().__init__(notebook, km=own_kernel_manager(), record_timing=False, startup_timeout=300)
+        self._notices = notices
+
+    def process_message(self, msg: dict[str, Any], cell: NotebookNode, cell_index: int) -> Any:
+        if msg["msg_type"] == "stream":
+            for line in msg["content"]["text"].splitlines():
+                if line.startswith("Compiling for a few seconds") and line not in self._notices:
+                    self._notices.add(line)
+                    print(line, flush=True)
+        return super().process_message(msg, cell, cell_index)
+
+
+def _read(path: Path) -> NotebookNode:
+    """The code of a notebook. A cell that is not to be run becomes an empty one, so the numbers stay."""
+    cells = []
+    try:
+        for cell in json.loads(path.read_text("utf-8-sig"))["cells"]:
+            tags = cell.get("metadata", {}).get("tags", [])
+            if cell["cell_type"] == "code" and "widgets" not in tags:
+                cells.append(new_code_cell("".join(cell["source"])))
+                cells[-1].metadata.tags = list(tags)
+            else:
+                cells.append(new_raw_cell())
     except (ValueError, KeyError, TypeError, AttributeError):
         raise ValueError(f"{path} is not a notebook that Jupyter can read") from None
+    return new_notebook(cells=cells)

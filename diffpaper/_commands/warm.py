@@ -1,14 +1,18 @@
-"""Compile every kernel into numba's cache, those that the notebooks need first. Run as a module."""
+"""Compile every kernel into numba's cache, so that no reader waits for one. Run this as a module."""
+
+from __future__ import annotations
 
 import os
 import sys
 import threading
-from typing import Any
 
-_CASES: Any = [(1, 30), (2, 30), (1, "random"), (3, 30), (2, "random"), (3, "random")]  # (ndim, driver)
+# (ndim, driver), with those that the notebooks need first. All numbered drivers share their kernels.
+_CASES: list[tuple[int, int | str]] = [(1, 30), (2, 30), (1, "random"), (3, 30), (2, "random"), (3, "random")]
+_LARGE_SIDE = {1: 100_000, 2: 316, 3: 46}  # A large lattice lies differently in memory from a small one.
 
 
 def warm() -> None:
+    # These imports are slow, so they wait until the process has lowered its priority.
     import matplotlib.font_manager  # noqa: F401  (It lists the fonts, once.)
     import numpy as np
 
@@ -17,10 +21,11 @@ def warm() -> None:
     from .._walkers import diffusion_coefficient
 
     for ndim, driver in _CASES:
-        small, large = (np.ones((side,) * ndim) for side in (3, round(10 ** (5 / ndim))))
+        small = np.full((3,) * ndim, 0.5)
+        large = np.ones((_LARGE_SIDE[ndim],) * ndim)
         evolve(initial_state(small), 0, driver=driver)
-        for particles in (small, large):  # They lie differently in memory.
-            ensemble(particles, [0], runs=1, driver=driver)
+        ensemble(small, [0], runs=1, driver=driver)
+        ensemble(large, [0], runs=1, driver=driver)
         diffusion_coefficient(ndim, steps=1, size=3, runs=2, driver=driver)
 
 
@@ -30,8 +35,8 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
-    if "--background" in sys.argv:
-        getattr(os, "nice", int)(19)
-        if os.name != "nt":  # There, a pending read of standard input can block the loading of libraries.
-            threading.Thread(target=_end_with_parent, daemon=True).start()
+    # Windows has no `nice`, and there a pending read of standard input can block the loading of libraries.
+    if "--background" in sys.argv and sys.platform != "win32":
+        os.nice(19)
+        threading.Thread(target=_end_with_parent, daemon=True).start()
     warm()

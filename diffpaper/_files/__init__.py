@@ -4,10 +4,12 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
-# A wheel carries these folders inside the package; a checkout has them beside it.
-IN_CHECKOUT = not (_PACKAGE / "data").is_dir()
-DATA, NOTEBOOKS = ((_PACKAGE.parent if IN_CHECKOUT else _PACKAGE) / name for name in ("data", "notebooks"))
+# A wheel carries the data and the notebooks inside the package. A checkout has them beside it.
+_TOP = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+DATA = _TOP / "data"
+NOTEBOOKS = _TOP / "notebooks"
 
-# Environment variables by which a command speaks to a notebook: the folder that `publish` writes to,
-# the numbers of the figures to draw there, and the largest upload that the server takes.
-STAGE, DRAW, UPLOAD_MB = "_DIFFPAPER_STAGE", "_DIFFPAPER_DRAW", "_DIFFPAPER_UPLOAD_MB"
+# The environment variables by which a command speaks to a notebook.
+STAGE = "_DIFFPAPER_STAGE"  # The folder that `publish` writes to.
+DRAW = "_DIFFPAPER_DRAW"  # The numbers of the figures to draw there.
+UPLOAD_MB = "_DIFFPAPER_UPLOAD_MB"  # The largest upload that the server takes.

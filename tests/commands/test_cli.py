@@ -1,18 +1,17 @@
-"""`diffpaper run`, `golly` and `lab`, and the files that they write."""
+"""`diffpaper run` and `diffpaper golly`, and the files that they write."""
 
+import io
 import os
-import runpy
 import sys
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 from PIL import Image, ImageSequence
 
 import diffpaper as dp
 from diffpaper._commands.cli import main
-from diffpaper._files import DATA, NOTEBOOKS
+from diffpaper._files import DATA
 from diffpaper._files.writing import atomic
 
 GRID = np.pad(np.ones((8, 12), int), 16)
@@ -137,18 +136,14 @@ def test_a_warning_is_one_line(capsys, line, words):
     )
 
 
-def test_lab_keeps_edits_and_passes_arguments_on(monkeypatch):
-    commands, children = [], psutil.Process().children()
-    monkeypatch.setattr(runpy, "run_module", lambda *_, **__: commands.append(sys.argv[1:]))
-    monkeypatch.setattr(sys, "argv", ["diffpaper"])
-    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
-        monkeypatch.setenv(name, "")
-    assert run("lab mine --port 9000") == 0
-    assert sorted(os.listdir("mine")) == sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
-    Path("mine/02_bar.ipynb").write_text("my edits")
-    Path("mine/03_block.ipynb").unlink()
-    assert run("lab mine") == run("lab --port 9000") == 0
-    assert Path("mine/02_bar.ipynb").read_text() == "my edits" and Path("mine/03_block.ipynb").exists()
-    assert commands[0][-2:] == commands[2][-2:] == ["--port", "9000"]
-    assert not Path("9000").exists()
-    assert set(psutil.Process().children()) <= set(children)
+@pytest.mark.parametrize("code_page", ["cp1251", "ascii"])
+def test_output_to_a_pipe_in_any_code_page(monkeypatch, code_page):
+    pipe = io.TextIOWrapper(io.BytesIO(), code_page)
+    monkeypatch.setattr(sys, "stdout", pipe)
+    monkeypatch.setattr(sys, "stderr", pipe)
+    for command in ("", "figures", "lab", "run", "golly"):
+        assert run(f"{command} --help") == 0
+    assert run("run grid.csv --steps 1 --out 扩ś.npz") == run("golly grid.csv --out 散") == 0
+    assert run("run 无.png --steps 1 --out a.npz") == 1
+    pipe.seek(0)
+    assert r"Wrote \u6269\u015b.npz" in pipe.read()

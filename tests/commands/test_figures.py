@@ -29,9 +29,10 @@ def write_notebook(folder, *sources):
 
 
 def test_files_and_manifest(tmp_path):
-    out, before = tmp_path / "mes données é", [path.read_bytes() for path in NOTEBOOKS.glob("*.ipynb")]
+    out = tmp_path / "mes données é"
+    before = [path.read_bytes() for path in NOTEBOOKS.glob("*.ipynb")]
 
-    done = figures(3, "--out", out, "--check")
+    done = figures(3, "--out", out, "--check", env={"PYTHONIOENCODING": "cp1251"})
     assert (done.returncode, done.stderr) == (0, "")
     assert sorted(os.listdir(out)) == ["fig3.csv", "fig3.pdf", "fig3.png", "manifest.json"]
     assert figures(4, "--out", out).returncode == 0
@@ -154,9 +155,23 @@ def test_copies_run_in_their_own_folder_whatever_the_matplotlibrc(tmp_path):
     assert Image.open(tmp_path / "out/fig2.png").size == (1600, 1280)
 
 
-def test_a_copy_may_publish_a_2d_ensemble(tmp_path):
-    start = "import diffpaper as dp, matplotlib.pyplot as plt, numpy as np"
-    write_notebook(tmp_path, start, "dp.publish(4, plt.figure(), dp.ensemble(np.eye(3), [1]))")
-    done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out")
+def test_a_copy_runs_as_in_jupyter(tmp_path):
+    """It also publishes a 2D ensemble, which has no .csv."""
+    kernel = tmp_path / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
+    write_notebook(
+        tmp_path,
+        "import diffpaper as dp, matplotlib.pyplot as plt, numpy as np\nprint('→ 扩')",
+        "6 * 7",
+        "assert _ == Out[2] == 42",
+        "from concurrent.futures import ProcessPoolExecutor\nfrom multiprocessing import get_context",
+        "with ProcessPoolExecutor(1, get_context('spawn')) as pool: pool.submit(abs, -1).result()",
+        "log = open('log.txt', 'w')\nlog.write('left open')",
+        "dp.publish(4, plt.figure(), dp.ensemble(np.eye(3), [1]))",
+    )
+    env = {"JUPYTER_PATH": str(tmp_path), "PYTHONIOENCODING": "cp1251"}
+    done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out", env=env)
     assert (done.returncode, done.stderr) == (0, "")
     assert sorted(os.listdir(tmp_path / "out")) == ["fig4.pdf", "fig4.png", "manifest.json"]
+    assert (tmp_path / "log.txt").read_text() == "left open"

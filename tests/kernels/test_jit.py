@@ -11,15 +11,16 @@ import pytest
 import diffpaper as dp
 from tests.support import python
 
-STEP = "import diffpaper as dp; print(dp.evolve([3, 0, 0], 1).states[1])"
-START = Path(__file__).parents[2] / ".binder" / "start"
+# The smallest kernel, since it is compiled many times here.
+START = "import diffpaper as dp; print(dp.initial_state([0, 1, 0, 0, 1, 1]))"
+BINDER_START = Path(__file__).parents[2] / ".binder" / "start"
 
 
-def compiles(env):
-    """Whether one step had to be compiled, by the line that says so."""
-    done = python("-c", STEP + "; dp.initial_state([0, 1, 0])", env={**env, "TQDM_DISABLE": ""})
-    assert done.stdout == "[1 3 1]\n"
-    assert done.stderr.count("\n") == done.stderr.count("Compiling") <= 1
+def compiles(cache, before="", **env):
+    """Whether a new process had to compile, by the line that says so. Its result must be right."""
+    done = python("-c", before + START, env={"NUMBA_CACHE_DIR": str(cache), "TQDM_DISABLE": "", **env})
+    assert done.stdout == f"{dp.initial_state([0, 1, 0, 0, 1, 1])}\n"
+    assert done.stderr in ("", "Compiling for a few seconds, this once.\n")
     return bool(done.stderr)
 
 
@@ -42,8 +43,38 @@ def test_a_call_compiles_only_what_it_needs(tmp_path):
             dp.evolve([3, 0, 0], 1)
         print(*(event.data["dispatcher"].py_func.__name__ for _, event in events.buffer if event.is_start))
     """
-    compiled = python("-c", code, env={"NUMBA_CACHE_DIR": str(tmp_path)}).stdout.split()
-    assert compiled.count("_step") == 1 and not {"toss", "sweep", "tally", "follow"} & set(compiled)
+    done = python("-c", code, env={"NUMBA_CACHE_DIR": str(tmp_path), "TQDM_DISABLE": ""})
+    compiled = done.stdout.split()
+    assert compiled.count("_step") == 1
+    assert not {"toss", "sweep", "_tally", "_follow"} & set(compiled)
+    assert done.stderr.count("Compiling") == 1
+
+
+@pytest.fixture(scope="module")
+def full_cache(tmp_path_factory):
+    cache = tmp_path_factory.mktemp("cache")
+    assert compiles(cache)
+    return cache
+
+
+@pytest.mark.parametrize(("suffix", "kept"), [("nbc", 0.5), ("nbi", 0)])
+def test_a_damaged_cache_heals(full_cache, tmp_path, suffix, kept):
+    cache = shutil.copytree(full_cache, tmp_path / "cache")
+    (file,) = cache.rglob(f"*.{suffix}")
+    content = file.read_bytes()
+    file.write_bytes(content[: int(kept * len(content))])
+    assert compiles(cache)
+    assert not compiles(cache)
+
+
+def test_a_full_disk(full_cache, tmp_path):
+    """The index is damaged too, so it can be neither read nor replaced."""
+    cache = shutil.copytree(full_cache, tmp_path / "cache")
+    (index,) = cache.rglob("*.nbi")
+    index.write_bytes(b"")
+    fail = "import os\ndef fail(*_): raise OSError(28, 'No space left on device')\nos.replace = fail\n"
+    assert compiles(cache, before=fail)
+    assert index.read_bytes() == b""
 
 
 def test_no_writable_cache(tmp_path):
@@ -51,25 +82,47 @@ def test_no_writable_cache(tmp_path):
     package = shutil.copytree(
         Path(dp.__file__).parent, tmp_path / "diffpaper", ignore=lambda *_: ["__pycache__"]
     )
-    (wall := package / "_kernels" / "__pycache__").touch()
+    wall = package / "_kernels" / "__pycache__"
+    wall.touch()
     env = {name: str(wall / "no") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
-    done = python("-c", STEP + "; print(dp.__file__)", env=env, cwd=tmp_path)
-    assert done.stdout == f"[1 3 1]\n{package / '__init__.py'}\n"
+    done = python("-c", START + "; print(dp.__file__)", env=env, cwd=tmp_path)
+    assert done.stdout == f"{dp.initial_state([0, 1, 0, 0, 1, 1])}\n{package / '__init__.py'}\n"
     assert not list(tmp_path.rglob("*.nbi"))
 
 
-def test_another_processor_gets_its_own_kernels_and_the_same_numbers(tmp_path):
-    """A cache made for this processor is used by it, and left alone by a generic one."""
-    env = {"NUMBA_CACHE_DIR": str(tmp_path)}
-    generic = {**env, "NUMBA_CPU_NAME": "generic"}
-    assert [compiles(e) for e in (env, env, generic)] == [True, False, True]
-    done = python("-m", "diffpaper", "figures", "--check", env=generic | {"TQDM_DISABLE": ""}, cwd=tmp_path)
+def test_another_processor_gets_its_own_kernels(full_cache, tmp_path):
+    cache = shutil.copytree(full_cache, tmp_path / "cache")
+    assert compiles(cache, NUMBA_CPU_NAME="generic")
+    assert not compiles(cache)
+
+
+@pytest.mark.slow
+def test_another_processor_gets_the_same_figures(tmp_path):
+    env = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_CPU_NAME": "generic", "TQDM_DISABLE": ""}
+    done = python("-m", "diffpaper", "figures", "--check", env=env, cwd=tmp_path)
     assert (done.returncode, done.stderr, done.stdout.count("Compiling")) == (0, "", 1)
     assert "Equal to the reference: figure 1, 2, 3, 4, 5" in done.stdout
 
 
+@pytest.mark.slow
+def test_after_warming_an_empty_cache_nothing_is_compiled(tmp_path):
+    """Whatever lattice a notebook or an upload brings."""
+    env = {"NUMBA_CACHE_DIR": str(tmp_path), "TQDM_DISABLE": ""}
+    assert "Compiling" in python("-m", "diffpaper._commands.warm", env=env).stderr
+    code = """if True:
+        import numpy as np, diffpaper as dp
+        for shape in [(300,), (40_000,), (20, 30), (133, 200), (3, 4, 5), (37, 37, 37)]:
+            for driver in (90, "random"):
+                for density in (np.ones(shape, bool), np.full(shape, 0.3, np.float32)):
+                    dp.evolve(dp.evolve(dp.initial_state(density), 3), times=[9, 5], driver=driver, sinks=0)
+                    dp.ensemble(density, [3, 1], runs=70, driver=driver, sources=0, progress=False)
+                dp.diffusion_coefficient(len(shape), steps=3, driver=driver, progress=False)
+    """
+    assert python("-c", code, env=env).stderr == ""
+
+
 def test_without_the_compiler():
-    assert "unset NUMBA_DISABLE_JIT" in python("-c", STEP, env={"NUMBA_DISABLE_JIT": "1"}).stderr
+    assert "unset NUMBA_DISABLE_JIT" in python("-c", START, env={"NUMBA_DISABLE_JIT": "1"}).stderr
 
 
 @pytest.mark.skipif(
@@ -78,7 +131,7 @@ def test_without_the_compiler():
 def test_binder_aims_at_avx2_only_where_there_is_avx2():
     def target(**env):
         return subprocess.check_output(
-            ["bash", START, "bash", "-c", "echo $NUMBA_CPU_NAME"], env=env, text=True
+            ["bash", BINDER_START, "bash", "-c", "echo $NUMBA_CPU_NAME"], env=env, text=True
         )
 
     assert target() == ("x86-64-v3\n" if " avx2" in Path("/proc/cpuinfo").read_text() else "\n")

@@ -1,0 +1,68 @@
+"""`diffpaper lab`, up to where JupyterLab would start."""
+
+import os
+import runpy
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import psutil
+import pytest
+from ipykernel.kernelspec import get_kernel_dict
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyterlab_server.settings_utils import _get_overrides
+
+from diffpaper._commands.cli import main
+from diffpaper._files import NOTEBOOKS
+
+
+@pytest.fixture
+def starts(tmp_path, monkeypatch):
+    """What JupyterLab would have found, each time that it was to start."""
+    found = []
+
+    def look_around(*_, **__):
+        kernel = KernelSpecManager().get_kernel_spec("python3")
+        found.append(SimpleNamespace(words=sys.argv[1:], kernel=kernel, settings=_get_overrides("")[0]))
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(runpy, "run_module", look_around)
+    monkeypatch.setattr(sys, "argv", ["diffpaper"])
+    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
+        monkeypatch.setenv(name, "")
+    return found
+
+
+def test_lab_keeps_edits_and_passes_arguments_on(starts):
+    children = psutil.Process().children()
+    assert main(["lab", "mine", "--port", "9000"]) == 0
+    assert sorted(os.listdir("mine")) == sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
+    Path("mine/02_bar.ipynb").write_text("my edits")
+    Path("mine/03_block.ipynb").unlink()
+    assert main(["lab", "mine"]) == main(["lab", "--port", "9000"]) == 0
+    assert Path("mine/02_bar.ipynb").read_text() == "my edits"
+    assert Path("mine/03_block.ipynb").exists()
+    assert starts[0].words[-2:] == starts[2].words[-2:] == ["--port", "9000"]
+    assert not Path("9000").exists()
+    assert set(psutil.Process().children()) <= set(children)
+
+
+def test_lab_opens_copies_even_in_a_checkout(starts):
+    assert main(["lab"]) == 0
+    copies = Path("diffpaper-notebooks").resolve()
+    assert f"--notebook-dir={copies}" in starts[0].words
+    assert (copies / "00_start.ipynb").exists()
+
+
+def test_the_kernel_is_this_python_and_declares_what_ipykernel_does(starts):
+    assert main(["lab"]) == 0
+    kernel = starts[0].kernel
+    assert kernel.argv[0] == sys.executable
+    assert kernel.metadata == get_kernel_dict()["metadata"]
+    assert kernel.env["MALLOC_ARENA_MAX"] == "1"
+
+
+def test_sliders_do_not_run_beside_a_cell(starts):
+    assert main(["lab"]) == 0
+    settings = starts[0].settings["@jupyterlab/apputils-extension:kernels-settings"]
+    assert settings["commsOverSubshells"] == "disabled"
