@@ -49,11 +49,17 @@ def test_round_trip(tmp_path_factory, height, width, fill, seed):
 
 def test_a_cropped_file_with_its_position(tmp_path):
     """The top left cell of a 5×4 grid is at (-2, -2), says Golly's help on bounded grids."""
-    (path := tmp_path / "a.rle").write_text(
-        "#CXRLE Pos=1,-1 Gen=7\nx = 2, y = 2, rule = Diffusion2D:T5,4\nG$.A!"
-    )
+    path = tmp_path / "a.rle"
+    path.write_text("#CXRLE Pos=1,-1 Gen=7\nx = 2, y = 2, rule = Diffusion2D:T5,4\nG$.A!")
     assert dp.golly.read_rle(path).tolist() == [[0] * 5, [0, 0, 0, 7, 0], [0, 0, 0, 0, 1], [0] * 5]
     assert np.argwhere(dp.load_pattern(path)).tolist() == [[1, 3]]
+
+
+@pytest.mark.parametrize(("side", "corner"), [(1, 4), (2, 3), (3, 3)])
+def test_another_rule_without_a_position_is_centred(tmp_path, side, corner):
+    path = tmp_path / "a.rle"
+    path.write_text(f"x = {side}, y = {side}, rule = B3/S23:T8,8\no!")
+    assert np.argwhere(dp.golly.read_rle(path)).tolist() == [[corner, corner]]
 
 
 def test_only_2d_is_written(tmp_path):

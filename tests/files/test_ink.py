@@ -72,6 +72,13 @@ def test_dither_keeps_the_tones(load, size):
 def test_dither_reads_a_mask_as_a_mask(load):
     shape = BLOCK.repeat(50, 0).repeat(50, 1)
     assert np.array_equal(load(shape.astype("u1"), dither=True, invert=True), shape)
+    assert np.array_equal(load(shape.astype("u1"), dither=True), ~shape)
+
+
+def test_dither_stretches_the_tones_of_a_12_bit_camera(load):
+    pixels = np.tile(np.array([0, 1000, 4000], "u2").repeat(100), (100, 1))
+    for band, ink in zip(np.hsplit(load(pixels, dither=True), 3), [1, 0.75, 0], strict=True):
+        assert_ink(band, ink)
 
 
 def test_thin_lines(load):
@@ -79,6 +86,8 @@ def test_thin_lines(load):
     ImageDraw.Draw(drawing).ellipse((200, 200, 1800, 1300), outline=0, width=2)
     with pytest.warns(UserWarning, match="dither=True"):
         load(drawing, size=250)
+    with pytest.warns(UserWarning, match="dither=True"):  # The lines are holes, and are blotted.
+        load(drawing, size=250, invert=True)
     particles = load(drawing, size=250, dither=True)
     assert_ink(particles, np.mean(np.asarray(drawing) == 0))
     assert not particles[50:140, 60:190].any()

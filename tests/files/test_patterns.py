@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import diffpaper as dp
+from diffpaper._files.patterns import read_pattern
 from tests.support import seeded
 
 GRID = np.array([[1, 0, 0, 1], [0, 1, 1, 1], [0, 0, 1, 0]], bool)
@@ -91,6 +92,7 @@ def test_255_in_a_title_is_no_value_above_ones(load, title):
         ("1,0,1\n1,,0\n", "a.csv", "line 2: value 2 is empty"),
         ("1,x,1\n1,0,0\n", "a.csv", "line 1: value 2 is 'x'"),
         ("title\nO,l,1\n1,0,0\n", "a.csv", "line 2: value 1 is 'O'"),
+        pytest.param(",1,0,1\n" * 1000 + "1,1,0,1", "a.csv", "line 1001: .*further left", id="margin"),
         ("0,1,2\n1,0,0\n", "a.csv", "line 1: value 3 is '2'"),
         ("#N/A,0,1\n1,0,0\n", "a.csv", "line 1: value 1"),
         ("NaN001\n1001\n", "a.txt", "line 1: value 1"),
@@ -124,6 +126,7 @@ def test_255_in_a_title_is_no_value_above_ones(load, title):
         ("x = 3, y = 1\no12", "a.rle", "cut short"),
         ("x = 3, y = 1, rule = WireWorld\nABC!", "a.rle", "WireWorld"),
         ("#CXRLE Pos=1,0\nx = 3, y = 1, rule = Life:T3,3\n3o!", "a.rle", "outside its 3×3 grid"),
+        ("#CXRLE Pos=0,-2\nx = 1, y = 1, rule = Life:T3,3\no!", "a.rle", "outside its 3×3 grid"),
         (pickle.dumps([0, 1]), "a.npy", "not a whole .npy"),
         (b"", "a.npy", "not a whole .npy"),
     ],
@@ -296,6 +299,20 @@ def test_the_limit_holds_after_unpacking(load):
     megabyte = gzip.compress(b" " * 10**6)  # Several gzip files in a row are one gzip file.
     with pytest.raises(ValueError, match="over the limit of 64,000,000 bytes"):
         load(gzip.compress(b"x = 3, y = 3\n") + 65 * megabyte, "a.rle.gz")
+
+
+def test_a_title_above_two_rows_does_not_make_their_first_column_a_numbering(load):
+    assert load("two words\n0 1 1\n1 0 1\n").tolist() == [[0, 1, 1], [1, 0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("shape", "expected"),
+    [((6, 8), (6, 8)), ((20, 40), (5, 10)), ((40,), (10,)), ((12, 12, 12), (12, 12, 12))],
+)
+def test_only_shrink_leaves_a_small_or_3d_pattern_alone(tmp_path, shape, expected):
+    np.save(tmp_path / "a.npy", np.ones(shape))
+    pattern = read_pattern(tmp_path / "a.npy", 10, invert=False, dither=False, layers=False, only_shrink=True)
+    assert pattern.particles.shape == expected
 
 
 def test_blank_lines_are_rows_of_a_cells_file(load):

@@ -117,15 +117,14 @@ def test_a_thin_or_small_lattice_is_no_picture(tmp_path, array):
 
 
 @pytest.mark.parametrize("read", [dp.load_pattern, dp.golly.read_rle])
-@pytest.mark.parametrize("body", ["", "3o$o", "3o$\n#C Look!\n"])
-def test_an_rle_that_ends_early(tmp_path, read, body):
+@pytest.mark.parametrize(("body", "live_cells"), [("", 0), ("3o$o", 4), ("3o$\n#C Look!\n", 3)])
+def test_an_rle_that_ends_early(tmp_path, read, body, live_cells):
     path = tmp_path / "a.rle"
     path.write_text(f"x = 3, y = 3\n{body}!")
-    if "#" not in body:
-        read(path)
+    assert read(path).sum() == live_cells
     path.write_text(f"x = 3, y = 3\n{body}")
     with pytest.warns(UserWarning, match="a.rle ends early.*again") as caught:
-        assert read(path).sum() == {"": 0, "3o$o": 4}.get(body, 3)
+        assert read(path).sum() == live_cells
     assert [warning.filename for warning in caught] == [__file__]
 
 
