@@ -1,5 +1,6 @@
 """The notebooks as a reader meets them: edited, run out of order, and exported."""
 
+import ast
 import re
 
 import nbformat
@@ -30,26 +31,58 @@ def run_cells(folder, *sources):
     return notebook, run_notebook(notebook, folder)
 
 
+def with_parameters(number, parameters):
+    """The notebook as papermill changes it, with a new cell after the tagged one. No panel is made."""
+    notebook = read(number)
+    notebook.cells = [cell for cell in notebook.cells if not is_panel(cell)]
+    (place,) = (n for n, cell in enumerate(notebook.cells) if "parameters" in cell.metadata.get("tags", []))
+    notebook.cells.insert(place + 1, nbformat.v4.new_code_cell(parameters))
+    return notebook
+
+
+def assert_runs_quietly(notebook, check, folder):
+    notebook.cells.append(nbformat.v4.new_code_cell(f"assert {check}"))
+    assert not [output for output in run_notebook(notebook, folder) if output.get("name") == "stderr"]
+
+
 @pytest.mark.parametrize(
-    ("number", "old", "new", "check"),
+    ("number", "parameters", "check"),
     [
-        (1, "= 50, 60, 10, 1", "= 20, 60, 10, 1", "c.particles[0].nonzero()[0].tolist() == [8, 9, 10, 11]"),
-        (2, "[100, 1_000, 10_000, 100_000]", "[0, 10, 100]", "len(fig.axes) == 3"),
-        (2, "[100, 1_000, 10_000, 100_000]", "[1, 2, 5, 10, 20]", "len(fig.axes) == 5"),
-        (3, "2000], 50,", "2000], 100,", "100 in result.times"),
-        (3, "= 300, 135, 165", "= 200, 60, 100", "abs(result.at(k).density - expected).max() < 0.1"),
-        (4, "[0, 100, 500, 2_000, 5_000, 20_000]", "[0, 50, 77, 20_000]", "len(fig.axes) == 4"),
-        (4, "[0, 100, 500, 2_000, 5_000, 20_000]", "[50]", "orbit.times.tolist() == [50]"),
-        (6, "chosen.particles,", "np.arange(80) // 20 == 1,", "axes[0].lines and not axes[0].images"),
+        (1, "L = 20", "c.particles[0].nonzero()[0].tolist() == [8, 9, 10, 11]"),
+        (2, "times = [0, 1, 5, 10, 20]; steps = 30", "len(fig.axes) == 5 and orbit.times[-1] == 30"),
+        (3, "L = 200; first = 60; last = 100; k = 100", "gap.time == 100 and gap.size < 0.1"),
+        (4, "times = [77, 0, 50, 200]; runs = 16", "orbit.times.tolist() == times and result.runs == 16"),
+        pytest.param(2, "times = [0, 10, 100]", "len(fig.axes) == 3", marks=pytest.mark.slow),
+        pytest.param(4, "times = [50]", "orbit.times.tolist() == [50]", marks=pytest.mark.slow),
     ],
 )
-def test_edited_parameters(tmp_path, number, old, new, check):
-    notebook = read(number)
-    (cell,) = (cell for cell in notebook.cells if old in cell.source)
-    cell.source = cell.source.replace(old, new)
+def test_other_parameters(tmp_path, number, parameters, check):
+    assert_runs_quietly(with_parameters(number, parameters), check, tmp_path)
+
+
+def test_a_pattern_of_one_row(tmp_path):
+    notebook = with_parameters(6, "steps = 200")
     notebook.cells = [cell for cell in notebook.cells if "shaded-ball" not in cell.source]
-    notebook.cells.append(nbformat.v4.new_code_cell(f"assert {check}"))
-    assert not [output for output in run_notebook(notebook, tmp_path) if output.get("name") == "stderr"]
+    choice = (
+        "import types, numpy; chosen = types.SimpleNamespace(name='row', particles=numpy.arange(80) < 20)"
+    )
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(choice))
+    assert_runs_quietly(notebook, "axes[0].lines and not axes[0].images", tmp_path)
+
+
+@pytest.mark.parametrize("number", range(1, len(PATHS)))
+def test_parameters_are_plain_values_that_no_later_cell_sets(number):
+    """Otherwise the notebook would ignore what papermill gives it."""
+    cells = [cell for cell in read(number).cells if cell.cell_type == "code"]
+    (tagged,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    names = set()
+    for statement in ast.parse(tagged.source).body:
+        assert not any(isinstance(node, ast.Name) for node in ast.walk(statement.value))
+        names.add(statement.targets[0].id)
+    for cell in cells[cells.index(tagged) + 1 :]:
+        for statement in ast.parse(cell.source).body:
+            if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) in names:
+                assert ast.unparse(statement.targets[0]) in ast.unparse(statement.value)
 
 
 def test_a_panels_cell_works_alone_unless_the_text_says_otherwise(tmp_path):
@@ -64,8 +97,9 @@ def test_a_panels_cell_works_alone_unless_the_text_says_otherwise(tmp_path):
 @pytest.mark.parametrize("number", range(len(PATHS)))
 def test_what_is_stored(number):
     cells = read(number).cells
-    assert "".join(cell.source for cell in cells).count("Run All Cells") == 1
+    assert "press **Shift+Enter**" in cells[0].source
     assert f"({PATHS[(number + 1) % len(PATHS)].name})" in cells[-1].source
+    assert number == 0 or f"({PATHS[number].name})" in read(0).cells[-1].source
     for cell in filter(is_panel, cells):
         assert [sorted(output.data) for output in cell.outputs] == [["image/png", "text/plain"]]
 

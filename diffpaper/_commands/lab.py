@@ -13,14 +13,15 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from .._files import NOTEBOOKS
+from .._files import DOCS, NOTEBOOKS
 from .._files.writing import writable_folder, write
 
 DEFAULT_FOLDER = Path("diffpaper-notebooks")
+_LINKED_PAGES = ("glossary.md", "recipes.md")
 
-# Jupyter's settings for the panels. They turn on the extension in `server.py`, and they turn off
-# `commsOverSubshells`. With that on, a slider would redraw in another thread while a cell runs: the panel
-# would catch that cell's printed lines and figures, and the Stop button could not stop a drawing.
+# Our settings for Jupyter. They turn on the extension in `server.py`, and open a .md file as a page to read.
+# They also turn off `commsOverSubshells`. With that on, a slider would redraw in another thread while a cell
+# runs: the panel would catch that cell's printed lines and figures, and Stop could not stop a drawing.
 CONFIG = Path(__file__).with_name("jupyter")
 
 # These have Linux's C library give freed memory back, which adds up over many open notebooks.
@@ -46,14 +47,20 @@ def start_lab(folder: Path | None, arguments: Sequence[str]) -> None:
 
 
 def copy_notebooks(folder: Path) -> None:
-    """Copy the notebooks that `folder` lacks. One that is there stays as it is."""
+    """Copy the notebooks that `folder` lacks, and the pages that they link to. What is there stays."""
     writable_folder(folder)
     for source in sorted(NOTEBOOKS.glob("*.ipynb")):
-        target = folder / source.name
-        if not target.exists():
-            write(target, source.read_bytes())
-        elif target.read_bytes() != source.read_bytes():
-            print(f"Keeping your {target}; move it away to get this version's.", flush=True)
+        # JupyterLab can open only what is inside the folder, so the pages go there and the links follow.
+        _copy(source.read_bytes().replace(b"](../docs/", b"](docs/"), folder / source.name)
+    for name in _LINKED_PAGES:
+        _copy((DOCS / name).read_bytes(), folder / "docs" / name)
+
+
+def _copy(content: bytes, target: Path) -> None:
+    if not target.exists():
+        write(target, content)
+    elif target.read_bytes() != content:
+        print(f"Keeping your {target}. To get a fresh copy, move it away and start again.", flush=True)
 
 
 def _write_kernel(folder: Path) -> None:

@@ -6,6 +6,7 @@ import asyncio
 import json
 import os
 import tempfile
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from subprocess import DEVNULL
@@ -49,7 +50,9 @@ def run_notebooks(
             **environment,
         }
         # Windows' default kind of loop cannot watch a kernel's sockets, and warns of that.
-        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner, warnings.catch_warnings():
+            # Jupyter lists the machine's network addresses, and warns if it cannot. Our kernels need none.
+            warnings.filterwarnings("ignore", module="jupyter_client.localinterfaces")
             runner.run(_run_all(notebooks, variables, may_stop))
 
 

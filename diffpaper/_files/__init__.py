@@ -4,9 +4,10 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
-# A wheel carries the data and the notebooks inside the package. A checkout has them beside it.
+# A wheel carries these three folders inside the package. A checkout has them beside it.
 _TOP = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 DATA = _TOP / "data"
+DOCS = _TOP / "docs"
 NOTEBOOKS = _TOP / "notebooks"
 
 # The environment variables by which a command speaks to a notebook.

@@ -1,6 +1,7 @@
 """`diffpaper lab`, up to where JupyterLab would start."""
 
 import os
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -36,7 +37,7 @@ def starts(tmp_path, monkeypatch):
 def test_lab_keeps_edits_and_passes_arguments_on(starts):
     children = psutil.Process().children()
     assert main(["lab", "mine", "--port", "9000"]) == 0
-    assert sorted(os.listdir("mine")) == sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
+    assert set(os.listdir("mine")) == {"docs", *(path.name for path in NOTEBOOKS.glob("*.ipynb"))}
     Path("mine/02_bar.ipynb").write_text("my edits")
     Path("mine/03_block.ipynb").unlink()
     assert main(["lab", "mine"]) == main(["lab", "--port", "9000"]) == 0
@@ -52,6 +53,17 @@ def test_lab_opens_copies_even_in_a_checkout(starts):
     copies = Path("diffpaper-notebooks").resolve()
     assert f"--notebook-dir={copies}" in starts[0].words
     assert (copies / "00_start.ipynb").exists()
+
+
+def test_every_link_in_the_copies_leads_to_a_copy(starts):
+    assert main(["lab", "mine"]) == 0
+    folder = Path("mine").resolve()
+    targets = set()
+    for file in [*folder.glob("*.ipynb"), *folder.glob("docs/*.md")]:
+        for link in re.findall(r"\]\(([\w./]+)[)#]", file.read_text("utf-8")):
+            targets.add((file.parent / link).resolve())
+    assert folder / "docs" / "recipes.md" in targets
+    assert targets <= set(folder.rglob("*"))
 
 
 def test_the_kernel_is_this_python_and_declares_what_ipykernel_does(starts):
