@@ -96,7 +96,7 @@ def test_comparison_shows_the_last_time_with_two_standard_errors(ax):
 
 
 def test_residuals_are_density_less_theory(ax):
-    dp.plot.residuals(RESULT, [0, 0.5, 0.5], ax=ax)
+    dp.plot.residuals(RESULT, [[1, 1, 1], [0, 0.5, 0.5]], ax=ax)
     assert ax.lines[-1].get_ydata().tolist() == [0.25, 0, 0.5]
     assert np.allclose(band(ax, range(3)), [-2 * STDERR, 2 * STDERR])
 
@@ -106,6 +106,13 @@ def test_an_overview_has_six_times_from_the_first_to_the_last():
     axes = dp.plot.overview(orbit).axes
     assert [ax.get_title() for ax in axes] == [f"$k$ = {k}" for k in (0, 2, 4, 6, 8, 10)]
     assert np.array_equal([is_dark(ax) for ax in axes], orbit.particles[::2])
+
+
+def test_an_overview_of_an_ensemble_maps_the_density_at_each_time():
+    result = dp.Ensemble(np.array([8, 3]), 20, np.arange(18).reshape(2, 3, 3))
+    maps = [ax for ax in dp.plot.overview(result).axes if ax.images]
+    assert [ax.get_title() for ax in maps] == ["$k$ = 3", "$k$ = 8"]
+    assert np.array_equal([ax.images[0].get_array() for ax in maps], result.counts[::-1] / 20)
 
 
 @pytest.mark.parametrize("shape", [(9,), (5, 7), (3, 4, 5)])

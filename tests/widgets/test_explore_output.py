@@ -122,8 +122,9 @@ def test_the_same_in_a_notebook(tmp_path):
 
 def test_several_figures_stand_one_below_another():
     def draw():
-        pyplot_with_show("red")
-        pyplot_with_show("blue")
+        for colour in ("red", "blue"):
+            plt.bar([0], [1], color=colour)
+            plt.show()  # As in a notebook, the next plot starts a new figure.
 
     top, bottom = np.array_split(pixels(widgets.explore(draw)), 2)
     assert top[..., 0].sum() > top[..., 2].sum()

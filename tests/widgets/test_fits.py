@@ -16,12 +16,15 @@ def test_the_defaults_find_d_on_axes_that_hold_still(make, figures):
     panel = make()
     verdicts = []
     limits = set()
+    at_first = encoded_picture(panel)
     for D in (0.29, 0.32, 0.323, 0.37):
         panel.controls["D"].value = D
         verdicts += re.findall("within noise|larger than noise", caption(panel))
         limits.add(tuple(ax.get_xlim() + ax.get_ylim() for ax in figures[-1].axes))
     assert verdicts == ["larger than noise", "within noise", "within noise", "larger than noise"]
     assert len(limits) == 1
+    panel.controls["D"].value = 0.25
+    assert encoded_picture(panel) == at_first  # The moving lines leave no trail.
 
 
 def test_a_short_bar_shows_its_numbers_and_says_that_it_is_short(figures):
@@ -37,6 +40,8 @@ def test_a_short_bar_shows_its_numbers_and_says_that_it_is_short(figures):
     assert lines["density"].get_ydata() == pytest.approx(expected)
     assert lines["automaton"].get_ydata() == pytest.approx(difference)
     assert lines["misfit:"].get_xydata()[0] == pytest.approx([0.4, np.sqrt(np.mean(difference**2))])
+    valley = lines["misfit:"].axes.lines[0]
+    assert np.interp(0.4, *valley.get_data()) == pytest.approx(np.sqrt(np.mean(difference**2)))
     assert f"is {np.abs(difference).max():.3g}, at site {np.abs(difference).argmax()}." in caption(panel)
 
 

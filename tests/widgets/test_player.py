@@ -2,6 +2,7 @@
 
 import asyncio
 
+import ipywidgets as w
 import numpy as np
 import pytest
 
@@ -81,6 +82,18 @@ def test_play_goes_on_from_where_the_reader_drags_the_slider(orbit, play):
             panel.controls["frame"].value = 9
 
     assert play(panel, skip_at_3) == [1, 2, 3, 9, 10, 11, 12]
+
+
+def test_a_new_setting_stops_the_film_at_its_start(orbit, play):
+    seed = w.IntSlider(0)
+    panel = _player.Player(len(orbit.times), lambda seed: _player.Film(orbit), {"seed": seed})
+
+    def change_at_3(frame):
+        if frame == 3:
+            seed.value = 1
+
+    assert play(panel, change_at_3) == [1, 2, 3, 0]
+    assert panel.controls["frame"].value == 0
 
 
 def test_the_letters_reach_step_4000_and_new_text_rewinds():

@@ -34,6 +34,13 @@ def test_the_sample(panel):
     assert np.array_equal(particles_shown(panel, (133, 200)), panel.particles)
 
 
+def test_the_slider_shrinks_a_pattern_and_never_enlarges_one(panel):
+    panel.controls["size"].value = 50
+    assert panel.particles.shape == (33, 50)
+    send(panel, "row.txt", b"0110")
+    assert panel.particles.shape == (4,)
+
+
 def test_an_upload_is_known_by_its_name_alone(panel):
     send(panel, "../R&D é.csv", b"1,0,0\n0,1,0\n0,0,1")
     assert panel.name == "R&D é.csv"
@@ -87,6 +94,18 @@ def test_a_threshold_is_obeyed_until_the_box_is_emptied(tmp_path):
         assert re.match("No picture: threshold must be .*0 to 1", caption(panel))
     panel.controls["threshold"].value = ""
     assert np.array_equal(panel.particles, automatic)
+
+
+def test_the_threshold_that_a_warning_suggests_can_be_typed(tmp_path):
+    greys = np.full((60, 60), 255, np.uint8)
+    greys[10:40, 10:40] = 200  # A pale square,
+    greys[50, 50] = 0  # and one dark speck.
+    Image.fromarray(greys).save(tmp_path / "pale.png")
+    panel = widgets.upload(tmp_path / "pale.png")
+    suggestion = re.search(r"Warning: .*threshold=([\d.]+)", caption(panel))
+    panel.controls["threshold"].value = suggestion[1]
+    assert np.array_equal(panel.particles, greys < 255)
+    assert "Warning" not in caption(panel)
 
 
 def test_it_says_beforehand_what_to_do_with_a_large_file(monkeypatch):
