@@ -207,9 +207,9 @@ def evolve(
     Parameters
     ----------
     y : array of int with 1, 2 or 3 axes, or Orbit
-        The states at time 0, usually from `initial_state`. If `y` is an orbit, the new orbit starts at the
-        frame and the time where the old one ended. It also keeps the old orbit's `sources`, `sinks`,
-        `driver`, `seed` and `run`, except those that you give here.
+        The states at time 0, usually from `initial_state`. If `y` is an orbit, the new orbit starts from
+        the old one's last frame, at the time ``y.times[-1]``. It also keeps the old orbit's `sources`,
+        `sinks`, `driver`, `seed` and `run`, except those that you give here.
     steps : int, optional
         How many steps to take.
     times : list of int, optional

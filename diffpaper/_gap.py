@@ -36,15 +36,19 @@ class Gap:
     stderr : float
         The standard error of the measured density at that site.
     noise : float
-        The largest `size` that sampling noise could explain. If the theory is exactly right, `size` is above
-        `noise` less than 1% of the time.
+        The limit for `size`: up to here, sampling noise can explain it. If the theory is exactly right,
+        `size` is above `noise` less than 1% of the time.
+    culprit : tuple of int, or None
+        Usually None. If the largest gap is within its own site's limit, but a smaller gap is beyond the
+        limit of another site, then this is that other site.
 
     Notes
     -----
-    Each site has a limit of its own, which is narrow where the density is near 0 or 1. Usually `noise` is
-    the limit at `site`. But a quieter site may be nearer to its own limit. If that site is at twice its
-    limit, say, then `noise` is half of `size`. So `size` is above `noise` just when some site is above
-    its limit.
+    Each site has a limit of its own. Where the theory says 0.5, a gap of 0.02 may be noise. Where the theory
+    says 0, even one particle is too many. The theory fails if any site is beyond its own limit.
+
+    So `noise` depends on the whole profile. Imagine that we multiply the gaps at all sites by one factor,
+    until the worst site is just at its limit. `noise` is the largest gap of that profile.
 
     Examples
     --------
@@ -60,6 +64,7 @@ class Gap:
     size: float
     stderr: float
     noise: float
+    culprit: tuple[int, ...] | None = None
 
     @property
     def significant(self) -> bool:
@@ -67,13 +72,16 @@ class Gap:
         return self.size > self.noise
 
     def __repr__(self) -> str:
-        site = self.site[0] if len(self.site) == 1 else self.site
         error = f" ± {self.stderr:.4f}" if round(self.stderr, 4) else ""
+        found = f"k = {self.time}: largest gap {self.size:.4f}{error} at site {_name(self.site)}"
+        if self.culprit is not None:
+            return f"{found}, but a smaller gap at site {_name(self.culprit)} is larger than noise"
         verdict = "larger than noise" if self.significant else "within noise"
-        return (
-            f"k = {self.time}: largest gap {self.size:.4f}{error} at site {site}, "
-            f"{verdict} (noise explains up to {self.noise:.4f})"
-        )
+        return f"{found}, {verdict} (noise explains up to {self.noise:.4f})"
+
+
+def _name(site: tuple[int, ...]) -> str:
+    return str(site[0] if len(site) == 1 else site)
 
 
 def gaps(result: Ensemble, expected: ArrayLike) -> list[Gap]:
@@ -138,40 +146,50 @@ def _largest_gap(
     too_many_particles = difference > 0
     density = theory.clip(0, 1)  # Rounding can take a theory a little outside.
     count = np.where(too_many_particles, counts, runs - counts)
-    chance = np.where(too_many_particles, density, 1 - density)
-    p_values = _chance_of_at_least(count, runs, chance)
+    expected_share = np.where(too_many_particles, density, 1 - density)
+    p_values = _chance_of_at_least(count, runs, expected_share)
 
-    # 4. The site that speaks most strongly against the theory. Of several such, take the largest gap.
+    # 4. The worst site is the one whose count is least likely. Of several such, take the largest gap.
     candidates = np.flatnonzero(p_values == p_values.min())
-    least_likely = candidates[gap[candidates].argmax()]
+    worst = candidates[gap[candidates].argmax()]
 
-    # 5. The noise is the limit at the site of the largest gap, unless the least likely site is nearer to its
-    #    own limit. Then it is that limit, enlarged by the ratio of the two gaps so that it can be compared
-    #    with the largest gap.
-    noise = _limit(runs, chance[largest], risk)
-    if gap[least_likely] > 0:
-        other_limit = _limit(runs, chance[least_likely], risk)
-        noise = min(noise, other_limit * gap[largest] / gap[least_likely])
+    # 5. The limit for the largest gap. That is its own site's limit, unless the worst site is stricter.
+    #    If the worst site is at twice its limit, say, then noise explains only half of the largest gap.
+    own_limit = _limit(runs, expected_share[largest], risk)
+    noise = own_limit
+    if gap[worst] > 0:
+        worst_limit = _limit(runs, expected_share[worst], risk)
+        noise = min(own_limit, worst_limit * gap[largest] / gap[worst])
+    fails_elsewhere = noise < gap[largest] <= own_limit
 
-    site = tuple(int(index) for index in np.unravel_index(largest, shape))
-    return Gap(time, site, size=float(gap[largest]), stderr=float(stderr[site]), noise=float(noise))
+    def as_site(flat_index: Any) -> tuple[int, ...]:
+        return tuple(int(index) for index in np.unravel_index(flat_index, shape))
+
+    return Gap(
+        time,
+        site=as_site(largest),
+        size=float(gap[largest]),
+        stderr=float(stderr[as_site(largest)]),
+        noise=float(noise),
+        culprit=as_site(worst) if fails_elsewhere else None,
+    )
 
 
-def _chance_of_at_least(count: Any, runs: int, chance: Any) -> Any:
-    """How likely `count` or more successes are in `runs` tries, each with this `chance`."""
+def _chance_of_at_least(count: Any, runs: int, expected_share: Any) -> Any:
+    """How likely a count of `count` or more is, if the mean count is this share of the `runs`."""
     from scipy.special import betainc  # Imported late, since SciPy is slow to load.
 
     # The binomial's tail is the regularised incomplete beta function. It is not defined for a count of 0.
-    tail = betainc(np.maximum(count, 1), runs - count + 1, chance)
+    tail = betainc(np.maximum(count, 1), runs - count + 1, expected_share)
     return np.where(count > 0, tail, 1)
 
 
-def _limit(runs: int, chance: float, risk: float) -> float:
-    """How far a measured density may lie above `chance` before it is less likely than `risk`."""
+def _limit(runs: int, expected_share: float, risk: float) -> float:
+    """How far the measured share may exceed the expected one before that is less likely than `risk`."""
 
     def is_too_unlikely(count: int) -> bool:
-        return bool(_chance_of_at_least(count, runs, chance) <= risk)
+        return bool(_chance_of_at_least(count, runs, expected_share) <= risk)
 
     first_unlikely_count = bisect_left(range(runs + 1), True, key=is_too_unlikely)
     # Halfway between two counts, so that rounding can never decide a verdict.
-    return (first_unlikely_count - 0.5) / runs - chance
+    return (first_unlikely_count - 0.5) / runs - expected_share

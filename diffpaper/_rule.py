@@ -4,7 +4,8 @@ A site's state is a number whose binary digits are the particle s and the *low b
 
     1D:  y = 2s + X          2D:  y = 4s + 2Y + X          3D:  y = 8s + 4Z + 2Y + X
 
-In this file `axis` is 0 for x, 1 for y and 2 for z. The low bit of an axis is bit number `axis` of the state.
+As in the paper, the letter y is both a state and the name of an axis. In the code `y` is always a state, and
+`axis` is 0, 1 or 2 for the axes x, y and z. The low bit of an axis is bit number `axis` of the state.
 """
 
 from __future__ import annotations

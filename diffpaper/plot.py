@@ -427,7 +427,7 @@ def residuals(
     ax = _profile_axes(ax, positions, are_sites=x is None)
     ax.fill_between(positions, -band, band, color="0.8", linewidth=0, label=_BAND_LABEL)
     ax.axhline(0, color="0.4", linewidth=0.6)
-    ax.plot(positions, residual, ".-", color=DATA_COLOUR, markersize=3, linewidth=0.8, label="residual")
+    ax.plot(positions, residual, ".-", color=DATA_COLOUR, markersize=3, linewidth=0.8, label="gap")
     ax.set_ylabel("automaton − theory")
     return ax
 

@@ -170,9 +170,11 @@ def displacement(steps: int, *, driver: int = 30) -> NDArray[np.float64]:
 
     Notes
     -----
-    Whichever way the walker goes, all that it reads in k steps comes from 2k neighbouring initial bits
-    (notebook 5 shows why). So in k steps it cannot tell an endless line from a ring of 2k sites, and it is
-    enough to try the 4^k starts of that ring.
+    The two neighbouring bits that a walker reads at time k were computed from 2k + 2 neighbouring initial
+    bits. The walker moves by at most one site, so these include all initial bits behind its earlier readings.
+    So whichever way it goes, its first k steps (at the times 0 to k - 1) depend on only 2k neighbouring
+    initial bits. It cannot tell an endless line from a ring of 2k sites, and it is enough to try the 4^k
+    starts of that ring. Notebook 5 has a picture.
 
     Examples
     --------
@@ -197,7 +199,7 @@ def displacement(steps: int, *, driver: int = 30) -> NDArray[np.float64]:
         own_X = X[position % sites, cases]
         facing = np.where(own_X == 1, np.int8(+1), np.int8(-1))
         neighbours_X = X[(position + facing) % sites, cases]
-        face_each_other = neighbours_X != own_X
+        face_each_other = neighbours_X != own_X  # The neighbour faces back if its X is the opposite.
         position = np.where(face_each_other, position + facing, position)
         X = _rule.elementary(driver, np.roll(X, 1, axis=0), X, np.roll(X, -1, axis=0))
 

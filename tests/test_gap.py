@@ -11,7 +11,7 @@ def test_density_stderr_and_gap():
     assert result.density.tolist() == [[0, 0.2, 1]]
     assert result.stderr[0] == pytest.approx([0, 0.004, 0])
     (gap,) = dp.gaps(result, [0, 0.25, 1])
-    assert (gap.time, gap.site, gap.significant) == (5, (1,), True)
+    assert (gap.time, gap.site, gap.significant, gap.culprit) == (5, (1,), True, None)
     assert (gap.size, gap.stderr) == pytest.approx((0.05, 0.004))
 
 
@@ -51,6 +51,7 @@ def test_a_quiet_site_is_not_excused_by_a_noisy_one():
     (gap,) = dp.gaps(dp.Ensemble(np.array([0]), 10_000, np.array([[5100, 40, 0]])), [0.5, 0.001, 0])
     assert (gap.site, gap.size) == ((0,), pytest.approx(0.01))
     assert gap.significant and gap.noise < gap.size
+    assert gap.culprit == (1,) and "a smaller gap at site 1 is larger than noise" in repr(gap)
 
 
 def test_rounding_in_the_theory_is_no_gap():

@@ -84,7 +84,7 @@ async def _run(
     assert isinstance(manager, AsyncKernelManager)
     try:
         await client.async_start_new_kernel(cwd=path.parent, env=variables, stdout=DEVNULL, stderr=DEVNULL)
-        kernel = await client.async_start_new_kernel_client()
+        kernel: Any = await client.async_start_new_kernel_client()
         kernel.execute(_IGNORE_MATPLOTLIBRC, silent=True)
         for index in range(len(client.nb.cells)):
             await _run_cell(client, path, index)

@@ -121,9 +121,9 @@ def toss(cells: Cells, layout: Layout, run: int, time: int) -> None:
     """Overwrite the planes X, Y and Z of `time` with coins, for the runs from `run` on."""
     never_inline()
     for axis in range(layout.ndim):
-        plane = planes_at(layout, time) + (axis + 1) * layout.plane
+        plane_start = planes_at(layout, time) + (axis + 1) * layout.plane_size
         for row in range(len(layout.rows)):
-            at = plane + layout.rows[row]
+            at = plane_start + layout.rows[row]
             first_site = row * layout.columns
             if layout.use == STRIPS:
                 _toss_strips(cells, layout, at, first_site, _stream(layout.seed, run, time, axis), run)

@@ -69,7 +69,7 @@ class Layout(NamedTuple):
     seed: np.uint64
     sites: int  # The sites of the lattice.
     columns: int  # The sites in one row of a plane, without the border.
-    plane: int  # The words in one plane.
+    plane_size: int  # The words in one plane.
     strides: tuple[int, int, int]  # The words from a site to the next one along x, y and z.
     rows: Table  # [row]: the offset of each row's first site.
     border: Table  # [copy, (to, from, length)]: the copies that fill the border along y and z.
@@ -94,10 +94,10 @@ class Sizes:
         self.padded[-1] = math.ceil(self.padded[-1] / sites_in_vector) * sites_in_vector
 
         # The words from one site to the next along each array axis.
-        self.steps = [self.lanes * math.prod(self.padded[axis + 1 :]) for axis in range(len(lattice))]
+        self.strides = [self.lanes * math.prod(self.padded[axis + 1 :]) for axis in range(len(lattice))]
         # A spare vector at each end keeps the border's own neighbours within the plane.
-        self.plane = self.vector + self.lanes * math.prod(self.padded) + self.vector
-        self.total_bytes = 2 * (len(lattice) + 1) * self.plane * word_bytes
+        self.plane_size = self.vector + self.lanes * math.prod(self.padded) + self.vector
+        self.total_bytes = 2 * (len(lattice) + 1) * self.plane_size * word_bytes
 
     def inside(self, axes: int) -> Table:
         """The offsets of all places that are inside the border along the first `axes` axes.
@@ -106,7 +106,7 @@ class Sizes:
         """
         offsets = np.array([self.vector], np.int64)
         for axis in range(axes):
-            along_axis = self.steps[axis] * np.arange(1, self.sides[axis] + 1)
+            along_axis = self.strides[axis] * np.arange(1, self.sides[axis] + 1)
             offsets = np.add.outer(offsets, along_axis).ravel()
         return offsets
 
@@ -121,9 +121,9 @@ def lay_out(settings: Settings, use: int) -> Layout:
     rows = sizes.inside(ndim - 1) + sizes.lanes
 
     # Where the neighbours are. x is the last array axis. y points up, but rows are counted downward.
-    along_x = sizes.steps[-1]
-    along_y = -sizes.steps[-2] if ndim >= 2 else 0
-    along_z = sizes.steps[-3] if ndim == 3 else 0
+    along_x = sizes.strides[-1]
+    along_y = -sizes.strides[-2] if ndim >= 2 else 0
+    along_z = sizes.strides[-3] if ndim == 3 else 0
 
     return Layout(
         ndim=Constant(ndim),
@@ -135,7 +135,7 @@ def lay_out(settings: Settings, use: int) -> Layout:
         seed=np.uint64(settings.seed),
         sites=math.prod(lattice),
         columns=sizes.sides[-1],
-        plane=sizes.plane,
+        plane_size=sizes.plane_size,
         strides=(along_x, along_y, along_z),
         rows=rows,
         border=_border_table(sizes),
@@ -149,26 +149,26 @@ def _border_table(sizes: Sizes) -> Table:
     copies = [np.empty((0, 3), np.int64)]
     for axis, side in enumerate(sizes.sides[:-1]):
         starts = sizes.inside(axis)
-        step = sizes.steps[axis]
-        lengths = np.full(len(starts), step)
+        stride = sizes.strides[axis]
+        lengths = np.full(len(starts), stride)
         # Index 0 repeats the last index inside, and the index after the last repeats the first.
-        for to, source in [(0, side), (side + 1, 1)]:
-            copies.append(np.column_stack([starts + to * step, starts + source * step, lengths]))
+        for to, origin in [(0, side), (side + 1, 1)]:
+            copies.append(np.column_stack([starts + to * stride, starts + origin * stride, lengths]))
     return np.concatenate(copies)
 
 
 def _seam_table(sizes: Sizes, length: int) -> Table:
     """For STRIPS: where to find the neighbours of the two outer strips, if the first axis has this length."""
     height = sizes.sides[0]
-    step = sizes.steps[0]
+    stride = sizes.strides[0]
     before_first_strip = length - 1
     after_last_strip = (8 * height) % length
     seams = []
     for border_index, neighbour in [(0, before_first_strip), (height + 1, after_last_strip)]:
         strip, index_in_strip = divmod(neighbour, height)
-        to = sizes.vector + border_index * step
-        source = sizes.vector + (index_in_strip + 1) * step
-        seams.append([to, source, step, strip])
+        to = sizes.vector + border_index * stride
+        origin = sizes.vector + (index_in_strip + 1) * stride
+        seams.append([to, origin, stride, strip])
     return np.array(seams, np.int64)
 
 
@@ -203,7 +203,7 @@ def _fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
 def allocate(layout: Layout) -> Cells:
     """Both sets of planes, full of zeros, at an address that is a multiple of the vector's width."""
     word_type = {STRIPS: np.uint8, LABELS: np.uint32, FEW_RUNS: np.uint16, MANY_RUNS: np.uint64}[layout.use]
-    words = 2 * (layout.ndim + 1) * layout.plane
+    words = 2 * (layout.ndim + 1) * layout.plane_size
     memory = np.zeros(words + layout.vector, word_type)
     address = memory.ctypes.data // memory.itemsize  # In words.
     skipped = -address % layout.vector
@@ -213,13 +213,13 @@ def allocate(layout: Layout) -> Cells:
 @inline
 def planes_at(layout: Layout, time: int) -> int:
     """Where in `cells` the planes of `time` begin."""
-    return (time & 1) * (layout.ndim + 1) * layout.plane
+    return (time & 1) * (layout.ndim + 1) * layout.plane_size
 
 
 def fill(cells: Cells, y: NDArray[np.uint8], time: int) -> None:
     """Put the states `y` into the planes of `time`, as STRIPS."""
     sizes = Sizes(y.shape, STRIPS)
-    planes = cells.reshape(2, y.ndim + 1, sizes.plane)[time & 1]
+    planes = cells.reshape(2, y.ndim + 1, sizes.plane_size)[time & 1]
     inside_border = tuple(slice(1, side + 1) for side in sizes.sides)
     bit_of_state = [y.ndim, *range(y.ndim)]  # For s, X, Y and Z.
     for plane, bit in zip(planes, bit_of_state, strict=True):

@@ -87,7 +87,7 @@ def _unfold(cells: Cells, layout: Layout, time: int, states: States, frame_start
                 at = planes_at(layout, time) + layout.rows[row] + column
                 y = _move_bit(load(cells, layout, at), strip, layout.ndim)  # s is the state's highest bit.
                 for axis in range(layout.ndim):
-                    low_bit = load(cells, layout, at + (axis + 1) * layout.plane)
+                    low_bit = load(cells, layout, at + (axis + 1) * layout.plane_size)
                     y = y | _move_bit(low_bit, strip, axis)
                 store(states, frame_start + first_site + column, y)
 

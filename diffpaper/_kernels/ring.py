@@ -8,7 +8,8 @@ i + 1, it knows enough to give out site i, one step later in time. The first sta
     memory, time k  -->  first stage  -->  time k + 1  -->  second stage  -->  memory, time k + 2
        site i + 2                          site i + 1                              site i
 
-Only the two end sites are ever written at time k + 1, so only they can be sources or sinks.
+Only the two end sites are ever written at time k + 1, so this path can pin only those. With any other source
+or sink, or any other driver, the general path of `step.py` runs instead.
 """
 
 from __future__ import annotations
@@ -35,13 +36,13 @@ class Stage(NamedTuple):
 
 @inline
 def _read(cells: Cells, layout: Layout, at: int) -> Site:
-    return Site(load(cells, layout, at), load(cells, layout, at + layout.plane))
+    return Site(load(cells, layout, at), load(cells, layout, at + layout.plane_size))
 
 
 @inline
 def _write(cells: Cells, layout: Layout, at: int, site: Site) -> None:
     store(cells, at, site.s)
-    store(cells, at + layout.plane, site.X)
+    store(cells, at + layout.plane_size, site.X)
 
 
 @inline
@@ -57,7 +58,7 @@ def _feed(stage: Stage, right: Site) -> tuple[Stage, Site]:
     onward = _stage(stage.site, right)
     right_changes = onward.left_changes
     new_s = stage.site.s ^ stage.left_changes ^ right_changes
-    new_X = stage.left_X ^ (stage.site.X | right.X)
+    new_X = stage.left_X ^ (stage.site.X | right.X)  # Rule 30, the only driver that `can_sweep` lets in.
     return onward, Site(new_s, new_X)
 
 

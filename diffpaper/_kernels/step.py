@@ -21,8 +21,9 @@ from .vector import Vector, copy, load, store
 @inner
 def advance(cells: Cells, layout: Layout, run: int, start: int, stop: int) -> None:
     """Take the lattice in `cells` from time `start` to time `stop`. Only ideal coins need the `run`."""
-    never_inline()
-    time = start + _sweep_ring(cells, layout, start, stop)
+    never_inline()  # This is a hint to the compiler, and does no work.
+    steps_taken = _sweep_ring(cells, layout, start, stop)  # 0, unless the faster path of `ring.py` applies.
+    time = start + steps_taken
     while time < stop:
         old = planes_at(layout, time)
         new = planes_at(layout, time + 1)
@@ -59,11 +60,11 @@ def _step(cells: Cells, layout: Layout, old: int, new: int) -> None:
         if not layout.coins:
             for axis in range(layout.ndim):
                 stride = layout.strides[axis]
-                plane = (axis + 1) * layout.plane
-                left = load(cells, layout, here + plane - stride)
-                centre = load(cells, layout, here + plane)
-                right = load(cells, layout, here + plane + stride)
-                store(cells, new + offset + plane, _drive(layout.driver, left, centre, right))
+                to_its_plane = (axis + 1) * layout.plane_size
+                left = load(cells, layout, here + to_its_plane - stride)
+                centre = load(cells, layout, here + to_its_plane)
+                right = load(cells, layout, here + to_its_plane + stride)
+                store(cells, new + offset + to_its_plane, _drive(layout.driver, left, centre, right))
         store(cells, new + offset, s)
 
 
@@ -71,12 +72,15 @@ def _step(cells: Cells, layout: Layout, old: int, new: int) -> None:
 def _changes(cells: Cells, layout: Layout, first: int, second: int, axis: int) -> Vector:
     """1 where s changes at both of two neighbours. `second` is the site after `first` along `axis`."""
     # They face each other if X is 1 at the first and 0 at the second ...
-    exchange = load(cells, layout, first + layout.plane) & ~load(cells, layout, second + layout.plane)
-    # ... and both have chosen this axis: its own bit (Y for y, Z for z) is 0, and the other is 1.
+    exchange = load(cells, layout, first + layout.plane_size) & ~load(
+        cells, layout, second + layout.plane_size
+    )
+    # ... and both have chosen this axis, as in `_rule.chooses_axis`. For x, Y and Z must be 1. For y, Y must
+    # be 0 and Z 1. For z, Y must be 1 and Z 0.
     for bit in range(1, layout.ndim):
-        plane = (bit + 1) * layout.plane
-        at_first = load(cells, layout, first + plane)
-        at_second = load(cells, layout, second + plane)
+        to_its_plane = (bit + 1) * layout.plane_size
+        at_first = load(cells, layout, first + to_its_plane)
+        at_second = load(cells, layout, second + to_its_plane)
         if bit == axis:
             exchange = exchange & ~(at_first | at_second)
         else:
@@ -89,10 +93,11 @@ def _changes(cells: Cells, layout: Layout, first: int, second: int, axis: int) -
 def _drive(driver: int, left: Vector, centre: Vector, right: Vector) -> Vector:
     """The elementary rule with the number `driver`, on every bit.
 
-    Bit number 4·left + 2·centre + right of `driver` is the result. Three choices between two find it.
+    Bit number 4·left + 2·centre + right of `driver` is the result.
     """
-    if driver == 30:
+    if driver == 30:  # A shortcut for the usual case. `ring.py` has this formula too.
         return left ^ (centre | right)
+    # Narrow the eight bits of `driver` down to one: by `right`, then by `centre`, and then by `left`.
     if_left_0 = _select(centre, _look_up(driver, right), _look_up(driver >> 2, right))
     if_left_1 = _select(centre, _look_up(driver >> 4, right), _look_up(driver >> 6, right))
     return _select(left, if_left_0, if_left_1)
@@ -120,7 +125,8 @@ def _pin(cells: Cells, layout: Layout, planes: int) -> None:
         to_clear = layout.pins[n, 1]
         to_set = layout.pins[n, 2]
         if layout.use == MANY_RUNS:
-            store(cells, at, (load(cells, layout, at) & 0) | to_set)  # A whole vector is one site.
+            zeros = load(cells, layout, at) & 0  # A whole vector is one site, so all its bits are cleared.
+            store(cells, at, zeros | to_set)
         else:
             cells[at] = (cells[at] & ~to_clear) | to_set
 
@@ -137,27 +143,27 @@ def _toss_if_coins(cells: Cells, layout: Layout, run: int, time: int) -> None:
 def _fill_border(cells: Cells, layout: Layout, planes: int) -> None:
     """Copy each edge to the border beyond the opposite edge, in the set of planes at `planes`."""
     for variable in range(layout.ndim + 1):
-        plane = planes + variable * layout.plane
+        plane_start = planes + variable * layout.plane_size
         for offset in layout.rows:
-            _fill_row_ends(cells, layout, plane + offset)
+            _fill_row_ends(cells, layout, plane_start + offset)
         for n in range(len(layout.border)):
-            to = plane + layout.border[n, 0]
-            source = plane + layout.border[n, 1]
-            copy(cells, to, source, layout.border[n, 2])
-        _join_strips(cells, layout, plane)
+            to = plane_start + layout.border[n, 0]
+            origin = plane_start + layout.border[n, 1]
+            copy(cells, to, origin, layout.border[n, 2])
+        _join_strips(cells, layout, plane_start)
 
 
 @inline
 def _fill_row_ends(cells: Cells, layout: Layout, first: int) -> None:
     """Fill the border at both ends of the row whose first site is at `first`."""
-    site = layout.lanes  # In words.
-    last = first + (layout.columns - 1) * site
-    copy(cells, first - site, last, site)
-    copy(cells, last + site, first, site)
+    one_site = layout.lanes  # In words.
+    last = first + (layout.columns - 1) * one_site
+    copy(cells, first - one_site, last, one_site)
+    copy(cells, last + one_site, first, one_site)
 
 
 @only_if(use=STRIPS)
-def _join_strips(cells: Cells, layout: Layout, plane: int) -> None:
+def _join_strips(cells: Cells, layout: Layout, plane_start: int) -> None:
     """Make each strip's border meet the next strip. So far it meets the strip's own other end.
 
     A shift by one bit does that for seven strips. The bit that comes free is taken from `layout.seams`.
@@ -165,20 +171,20 @@ def _join_strips(cells: Cells, layout: Layout, plane: int) -> None:
     """
     length = layout.seams[0, 2]
 
-    border = plane + layout.seams[0, 0]
-    source = plane + layout.seams[0, 1]
-    source_bit = layout.seams[0, 3] & 7
+    border = plane_start + layout.seams[0, 0]
+    origin = plane_start + layout.seams[0, 1]
+    origin_bit = layout.seams[0, 3] & 7
     for i in range(length):
         to = np.uintp(border + i)
-        before_first_strip = (cells[np.uintp(source + i)] >> source_bit) & 1
+        before_first_strip = (cells[np.uintp(origin + i)] >> origin_bit) & 1
         cells[to] = (cells[to] << 1) | before_first_strip
 
-    border = plane + layout.seams[1, 0]
-    source = plane + layout.seams[1, 1]
-    source_bit = layout.seams[1, 3] & 7
+    border = plane_start + layout.seams[1, 0]
+    origin = plane_start + layout.seams[1, 1]
+    origin_bit = layout.seams[1, 3] & 7
     for i in range(length):
         to = np.uintp(border + i)
-        after_last_strip = (cells[np.uintp(source + i)] >> source_bit) & 1
+        after_last_strip = (cells[np.uintp(origin + i)] >> origin_bit) & 1
         cells[to] = (cells[to] >> 1) | (after_last_strip << 7)
 
 
@@ -194,7 +200,7 @@ def _sweep_ring(cells: Cells, layout: Layout, start: int, stop: int) -> int:
     row = layout.rows[0]
     for _ in range(sweeps):
         _fill_row_ends(cells, layout, now + row)  # s
-        _fill_row_ends(cells, layout, now + row + layout.plane)  # X
+        _fill_row_ends(cells, layout, now + row + layout.plane_size)  # X
         step_ends(cells, layout, now, halfway)
         _pin(cells, layout, halfway)
         sweep(cells, layout, now, halfway)

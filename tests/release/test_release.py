@@ -70,7 +70,8 @@ def test_pickles(orbit, release):
     assert old_orbit.at(5)._repr_png_() and ensemble.at(1)._repr_png_()
     assert dp.evolve(old_orbit, 1).times.tolist() == [13, 14]
     now = dp.gaps(ensemble, 0.4)[1]
-    assert type(gap) is dp.Gap and vars(gap).keys() == vars(now).keys() and "larger than noise" in repr(gap)
+    assert vars(gap).keys() == vars(now).keys() - {"culprit"}
+    assert type(gap) is dp.Gap and gap.culprit is None and "larger than noise" in repr(gap)
     assert (gap.time, gap.site, gap.size, gap.stderr) == (now.time, now.site, now.size, now.stderr)
 
 

@@ -233,7 +233,7 @@ def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
     browser.show_cell(page, "dp.evolve")
     output = browser.active_output(page)
     start("dp.ensemble([0, 1, 0], [10**14])")
-    expect(output.locator(".widget-hprogress")).to_be_visible()
+    expect(output.locator("progress")).to_be_visible()
     page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
     expect(output).to_contain_text("KeyboardInterrupt")
     start("import threading as t; print(dp.ensemble([0, 1, 0], 0).counts, 'diffpaper' in str(t.enumerate()))")
