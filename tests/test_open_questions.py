@@ -151,9 +151,9 @@ def test_simulate_gives_the_exact_walk_of_a_lone_particle(three):
     """The runs fill two batches and a part of a third, and no batch may repeat another."""
     density = np.zeros(41)
     density[20] = 1
-    found = three.simulate(density, [3, 8], 1300)
+    found = three.simulate(density, [4, 5], 1300)
     assert np.all(found.sum(axis=1) == 1)
-    for k, counts in zip([3, 8], found.sum(axis=2), strict=True):
+    for k, counts in zip([4, 5], found.sum(axis=2), strict=True):
         # Half of the starts have the pair 0 0, which waits for one step and then walks as the others do.
         chances = (three.walk_by_table(k) + np.pad(three.walk_by_table(k - 1), 1)) / 2
         assert_counts_fit(counts[20 - k : 21 + k], 1300, chances)
