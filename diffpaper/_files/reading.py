@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import gzip
 import math
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -70,6 +72,8 @@ def refuse_foreign(start: bytes) -> None:
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Put the file's name before any complaint about its contents."""
+    if path.is_dir():  # Opening it would fail too, but on Windows with "Permission denied".
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
     try:
         yield
     except (ValueError, TypeError) as error:

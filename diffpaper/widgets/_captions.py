@@ -39,12 +39,16 @@ def describe_gap(gap: Gap, D: float) -> str:
             f"At k = {gap.time} and D = {D:.3f}, the automaton and the theory agree at every site.\n"
             "So the gap between them is within noise."
         )
-    verdict = "larger than noise" if gap.significant else "within noise"
-    return (
+    largest = (
         f"At k = {gap.time} and D = {D:.3f}, the largest gap from the theory "
-        f"is {_three_digits(gap.size)}, at site {gap.site[0]}.\n"
-        f"Chance alone could make a gap of up to {_three_digits(gap.noise)}, so this gap is {verdict}."
+        f"is {_three_digits(gap.size)}, at site {gap.site[0]}."
     )
+    if gap.culprit is not None:
+        site = gap.culprit[0]
+        return f"{largest}\nChance could explain that gap, but the one at site {site} is larger than noise."
+    verdict = "larger than noise" if gap.significant else "within noise"
+    limit = _three_digits(gap.noise)
+    return f"{largest}\nChance alone could make a gap of up to {limit}, so this gap is {verdict}."
 
 
 def with_error(estimate: Estimate) -> str:

@@ -34,3 +34,9 @@ def test_a_small_gap_does_not_read_as_zero():
 )
 def test_an_error_is_given_only_if_it_has_a_digit(value, stderr, words):
     assert with_error(dp.Estimate(value, stderr, np.eye(1), np.eye(1))) == words
+
+
+def test_the_caption_names_the_site_that_decides():
+    result = dp.Ensemble(np.array([3]), 1000, np.array([[520, 1, 0]]))
+    caption = describe_gap(dp.gaps(result, [0.5, 0, 0])[0], 0.25)
+    assert "at site 0." in caption and "the one at site 1 is larger than noise" in caption
