@@ -21,7 +21,8 @@ from tests import bgolly
 
 Work = tuple[Callable[[], Any], float]  # What to call, and the site updates that it does.
 
-ONE, TWO = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+ONE = ThreadPoolExecutor(1)
+TWO = ThreadPoolExecutor(2)
 SECONDS = 30  # Of rounds, for each race.
 
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 import diffpaper as dp
 
 States = NDArray[np.uint8]
-TABLE_1D, TABLE_2D = dp.rule_table(1).ravel(), dp.rule_table(2).ravel()
+TABLE_1D = dp.rule_table(1).ravel()
+TABLE_2D = dp.rule_table(2).ravel()
 
 
 def numpy_bar(y: States, steps: int) -> NDArray[Any]:
@@ -27,15 +28,14 @@ def numpy_bar(y: States, steps: int) -> NDArray[Any]:
 @njit
 def numba_bar(starts: States, steps: int) -> NDArray[Any]:
     length = starts.shape[1]
-    counts, y, new = (
-        np.zeros(length, np.int64),
-        np.zeros(length + 2, np.uint8),
-        np.zeros(length + 2, np.uint8),
-    )
+    counts = np.zeros(length, np.int64)
+    y = np.zeros(length + 2, np.uint8)
+    new = np.zeros(length + 2, np.uint8)
     for start in starts:
         y[1:-1] = start
         for _ in range(steps):
-            y[0], y[-1] = y[-2], y[1]
+            y[0] = y[-2]
+            y[-1] = y[1]
             for i in range(length):
                 new[i + 1] = TABLE_1D[16 * y[i] + 4 * y[i + 1] + y[i + 2]]
             new[1] |= 2
@@ -51,7 +51,8 @@ def cellpylib_bar(starts: States, steps: int) -> NDArray[Any]:
     # Its memo does not know the site, so the two ends carry marks: 4 for the source and 8 for the sink.
     def rule(cells: NDArray[Any], *_: int) -> int:
         left, centre, right = cells & 3
-        y, mark = int(TABLE_1D[16 * left + 4 * centre + right]), int(cells[1] & 12)
+        y = int(TABLE_1D[16 * left + 4 * centre + right])
+        mark = int(cells[1] & 12)
         return mark | (y | 2 if mark == 4 else y & 1 if mark == 8 else y)
 
     marked = starts.astype(int) + [4, *[0] * (starts.shape[1] - 2), 8]
@@ -86,14 +87,20 @@ def c_bar(starts: States, steps: int, folder: Path) -> Callable[[], NDArray[Any]
 @njit
 def numba_torus(start: States, steps: int) -> States:
     rows, columns = start.shape
-    y, new = np.zeros((rows + 2, columns + 2), np.uint8), np.zeros((rows + 2, columns + 2), np.uint8)
+    y = np.zeros((rows + 2, columns + 2), np.uint8)
+    new = np.zeros((rows + 2, columns + 2), np.uint8)
     y[1:-1, 1:-1] = start
     for _ in range(steps):
         for j in range(columns + 2):
-            y[0, j], y[-1, j] = y[-2, j], y[1, j]
+            y[0, j] = y[-2, j]
+            y[-1, j] = y[1, j]
         for i in range(rows):
-            above, here, below, out = y[i], y[i + 1], y[i + 2], new[i + 1]
-            here[0], here[-1] = here[-2], here[1]
+            above = y[i]
+            here = y[i + 1]
+            below = y[i + 2]
+            out = new[i + 1]
+            here[0] = here[-2]
+            here[-1] = here[1]
             for j in range(columns):
                 case = 4096 * here[j + 1] + 512 * above[j + 1] + 64 * here[j + 2] + 8 * below[j + 1] + here[j]
                 out[j + 1] = TABLE_2D[case]

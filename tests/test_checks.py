@@ -5,7 +5,8 @@ import pytest
 
 import diffpaper as dp
 
-Y, P = [0, 1, 2, 3, 1], [0, 1, 1, 0, 0]
+Y = [0, 1, 2, 3, 1]
+P = [0, 1, 1, 0, 0]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,9 @@ def test_ways_to_name_sites(sources):
 
 
 def test_arguments_are_not_modified():
-    y, density, times = np.array(Y, np.uint8), np.array(P, float), np.array([3, 1])
+    y = np.array(Y, np.uint8)
+    density = np.array(P, float)
+    times = np.array([3, 1])
     dp.evolve(y, 3, sources=0)
     dp.theory.mean_field(density, times, sources=0)
     dp.ensemble(density, times, sources=0).times[:] = 0

@@ -17,7 +17,8 @@ def pattern(shape):
 @pytest.mark.parametrize("runs", [1, 63, 513])
 @pytest.mark.parametrize("shape", [(3,), (63,), (65,), (5, 9), (3, 4, 5)])
 def test_counts_equal_the_plain_rule(shape, runs):
-    p, times = pattern(shape), [7, 0, 2, 7]
+    p = pattern(shape)
+    times = [7, 0, 2, 7]
     starts = (dp.initial_state(p, seed=9, run=run) for run in range(runs))
     expected = sum(plain_orbit(y, 7)[times].astype(int) >> p.ndim for y in starts)
     result = dp.ensemble(p, times, runs=runs, seed=9)
@@ -28,7 +29,8 @@ def test_counts_equal_the_plain_rule(shape, runs):
 @pytest.mark.parametrize("driver", [30, 45, "random"])
 @pytest.mark.parametrize("shape", [(21,), (19, 12), (100, 90), (9, 5, 6)])
 def test_any_run_can_be_replayed(shape, driver):
-    p, options = pattern(shape), {"sources": 0, "sinks": -1, "driver": driver, "seed": 3}
+    p = pattern(shape)
+    options = {"sources": 0, "sinks": -1, "driver": driver, "seed": 3}
     starts = [dp.initial_state(p, seed=3, run=run) for run in range(70)]
     replays = [dp.evolve(y, 9, every=9, run=run, **options).particles for run, y in enumerate(starts)]
     for runs in (69, 70):
@@ -38,7 +40,8 @@ def test_any_run_can_be_replayed(shape, driver):
 @pytest.mark.parametrize("length", [3, 4, 30])
 @pytest.mark.parametrize("pins", [{"sinks": 0}, {"sources": -1}, {"sources": 1, "sinks": -1}])
 def test_pins_at_the_ends_and_inside(length, pins):
-    p, masks = pattern((length,)), {name: np.arange(length) == site % length for name, site in pins.items()}
+    p = pattern((length,))
+    masks = {name: np.arange(length) == site % length for name, site in pins.items()}
     expected = sum(plain_orbit(dp.initial_state(p, run=run), 11, **masks)[[1, 11]] // 2 for run in range(100))
     assert (dp.ensemble(p, [1, 11], runs=100, **pins).counts == expected).all()
 
@@ -96,7 +99,8 @@ def test_a_billion_runs_are_not_all_submitted():
     class Counting(ThreadPoolExecutor):
         def __init__(self):
             super().__init__(1)
-            self.futures, self.most = [], 0
+            self.futures = []
+            self.most = 0
 
         def submit(self, job):
             if len(self.futures) == 12:
@@ -118,7 +122,8 @@ def test_a_billion_runs_are_not_all_submitted():
 @pytest.mark.parametrize("shape", [(40,), (9, 14), (5, 6, 7)])
 @pytest.mark.parametrize("pins", [{}, {"sources": 0, "sinks": 2}])
 def test_ideal_coins_follow_the_mean_field(shape, pins):
-    p, times = pattern(shape), [0, 1, 5, 40]
+    p = pattern(shape)
+    times = [0, 1, 5, 40]
     result = dp.ensemble(p, times, runs=50_000, driver="random", **pins)
     assert_binomial(result, dp.theory.mean_field(p, times, **pins))
 

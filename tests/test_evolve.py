@@ -28,7 +28,8 @@ def test_every_driver():
 @seeded
 @given(st.lists(st.integers(3, 20), min_size=1, max_size=3), st.integers(0, 255), st.integers(0, 2**32))
 def test_any_lattice_with_any_pins(shape, driver, seed):
-    y, kind = random_states(shape, seed), np.random.default_rng(seed).integers(10, size=shape)
+    y = random_states(shape, seed)
+    kind = np.random.default_rng(seed).integers(10, size=shape)
     y.flat[0] |= 1
     pins = {"sources": kind == 0, "sinks": kind == 1}
     assert (dp.evolve(y, 8, driver=driver, **pins).states == plain_orbit(y, 8, driver, **pins)).all()
@@ -91,7 +92,8 @@ def test_frozen_ends_do_not_diffuse():
     table = dp.rule_table()
     for left, right in [(2, 0), (2, 1), (3, 0), (3, 1)]:
         y = np.array([dp.initial_state(np.zeros(100), run=run) for run in range(20)])
-        y[:, 0], y[:, -1] = left, right
+        y[:, 0] = left
+        y[:, -1] = right
         for _ in range(5000):
             y[:, 1:-1] = table[y[:, :-2], y[:, 1:-1], y[:, 2:]]
         # The heat equation has the far half about a sixth full by now.
@@ -119,7 +121,8 @@ def test_a_start_with_no_particles_is_silent(shape):
 )
 def test_13_steps_and_then_20_are_33(shape, settings):
     y = random_states(shape)
-    whole, first = dp.evolve(y, 33, **settings), dp.evolve(y, 13, every=5, **settings)
+    whole = dp.evolve(y, 33, **settings)
+    first = dp.evolve(y, 13, every=5, **settings)
     for rest in (dp.evolve(first, 20), dp.evolve(first.at(13), 20, **settings)):
         assert rest.times.tolist() == list(range(13, 34))
         assert np.array_equal(rest.states, whole.states[13:])

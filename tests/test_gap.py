@@ -17,7 +17,8 @@ def test_density_stderr_and_gap():
 
 @pytest.mark.parametrize("runs", [10, 1000])
 def test_a_true_theory_is_seldom_called_wrong(runs):
-    p, seeds = random_states((30,), 1) % 2, 300
+    p = random_states((30,), 1) % 2
+    seeds = 300
     theory = dp.theory.mean_field(p, [10])
     results = (dp.ensemble(p, [10], runs=runs, driver="random", seed=seed) for seed in range(seeds))
     assert sum(dp.gaps(result, theory)[0].significant for result in results) <= binom.isf(RISK, seeds, 0.01)
@@ -42,7 +43,8 @@ def test_the_verdict_is_that_of_each_sites_own_law(runs):
 
 def test_false_alarms_stay_under_one_percent_where_sites_are_independent():
     """That is the worst case for a shared risk."""
-    p, trials = np.geomspace(1e-6, 0.9, 100), 4000
+    p = np.geomspace(1e-6, 0.9, 100)
+    trials = 4000
     counts = np.random.default_rng(0).binomial(10_000, p, (trials, len(p)))
     assert verdicts(counts, 10_000, p).sum() <= binom.isf(RISK, trials, 0.01)
 

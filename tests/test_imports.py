@@ -22,7 +22,8 @@ def imports():
     """(importer, imported, the rest of its name) for each import between the package's top-level parts."""
     root = Path(dp.__file__).parent
     for path in root.rglob("*.py"):
-        source, tree = path.relative_to(root).with_suffix("").parts[0], ast.parse(path.read_text("utf-8"))
+        source = path.relative_to(root).with_suffix("").parts[0]
+        tree = ast.parse(path.read_text("utf-8"))
         for node in ast.walk(tree):
             if getattr(node, "name", "") == "_repr_png_":  # Jupyter's hook, the one link upward.
                 node.body = []

@@ -34,7 +34,8 @@ Y = dp.initial_state(np.ones((250, 250)))
     ],
 )
 def test_ctrl_c_ends_an_endless_call(call):
-    before, threads = call(1), set(threading.enumerate())
+    before = call(1)
+    threads = set(threading.enumerate())
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background shell ignores it.
     with pytest.raises(KeyboardInterrupt):

@@ -207,7 +207,8 @@ def four_state_step(s, X):
             zeros = [here + unit, *(here + unit - others)]
             if all(X[at(X, one)] for one in ones) and not any(X[at(X, zero)] for zero in zeros):
                 partner = at(X, here + unit)
-                next_s[site], next_s[partner] = s[partner], s[site]
+                next_s[site] = s[partner]
+                next_s[partner] = s[site]
     return next_s, next_X
 
 

@@ -35,7 +35,9 @@ def test_equations_1_and_2():
 
 def test_all_32768_entries_in_2d():
     y = np.indices((8,) * 5)
-    (s, st, sr, sb, sl), (Y, Yt, Yr, Yb, Yl), (X, Xt, Xr, Xb, Xl) = y // 4, y // 2 % 2, y % 2
+    s, st, sr, sb, sl = y // 4
+    Y, Yt, Yr, Yb, Yl = y // 2 % 2
+    X, Xt, Xr, Xb, Xl = y % 2
     new = (
         s
         - s * X * (1 - sr) * (1 - Xr) * Y * Yr

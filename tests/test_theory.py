@@ -35,7 +35,8 @@ def test_block_against_a_numerical_solution(t):
 
 @pytest.mark.parametrize("Dt", [1e-6, 1e-3, 0.0499, 0.05, 1])
 def test_bar_against_the_series_as_printed(Dt):
-    x, n = np.linspace(0, 1, 51), np.arange(1, 5000)[:, None]
+    x = np.linspace(0, 1, 51)
+    n = np.arange(1, 5000)[:, None]
     series = 1 - x - 2 / np.pi * (np.exp(-(n**2) * np.pi**2 * Dt) * np.sin(n * np.pi * x) / n).sum(axis=0)
     assert dp.theory.bar(x, Dt, 1) == pytest.approx(series, abs=1e-12)
 
@@ -60,7 +61,8 @@ def test_mean_field_spreads_one_particle_binomially():
 @pytest.mark.parametrize("k", [0, 1, 2, 3, 4])
 def test_displacement_against_every_ring(k, driver):
     """One particle on a ring too long for it to notice, under every initial X."""
-    table, length = dp.rule_table(driver=driver), 4 * k + 1
+    table = dp.rule_table(driver=driver)
+    length = 4 * k + 1
     y = np.arange(2**length)[:, None] >> np.arange(length) & 1
     y[:, 2 * k] += 2
     for _ in range(k):
@@ -77,13 +79,13 @@ def test_linear_drivers_give_the_ideal_walk(driver):
 @pytest.mark.parametrize("driver", [90, 105, 150, 165])
 @pytest.mark.parametrize("length", [9, 11, 12, 14])
 def test_on_a_ring_equation_6_is_exact_for_half_its_length(driver, length):
-    table, rho = dp.rule_table(driver=driver), 1.0 * (np.arange(length) == 0)
-    y, exact = np.arange(2**length)[:, None] >> np.arange(length) & 1 | 2 * (rho > 0), []
+    table = dp.rule_table(driver=driver)
+    rho = 1.0 * (np.arange(length) == 0)
+    y = np.arange(2**length)[:, None] >> np.arange(length) & 1 | 2 * (rho > 0)
+    exact = []
     for _ in range(length // 2 + 1):
-        y, rho = (
-            table[np.roll(y, 1, 1), y, np.roll(y, -1, 1)],
-            rho / 2 + (np.roll(rho, 1) + np.roll(rho, -1)) / 4,
-        )
+        y = table[np.roll(y, 1, 1), y, np.roll(y, -1, 1)]
+        rho = rho / 2 + (np.roll(rho, 1) + np.roll(rho, -1)) / 4
         exact.append(np.array_equal((y >> 1).mean(axis=0), rho))
     assert exact == [True] * (length // 2) + [False]
 

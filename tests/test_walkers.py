@@ -50,7 +50,9 @@ def test_the_standard_error_matches_the_scatter_over_seeds(ndim, size):
 def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, budget):
     """On lattices so small that walkers lap them."""
     monkeypatch.setattr(work, "BUDGET", budget)
-    shape, steps, moves = (size,) * ndim, 60, []
+    shape = (size,) * ndim
+    steps = 60
+    moves = []
     for run in range(3):
         for site in range(size**ndim):
             y = dp.initial_state((np.arange(size**ndim) == site).reshape(shape), run=run)

@@ -71,7 +71,8 @@ def _by_chosen_threshold(ink: Ink, shape: Shape, name: str) -> NDArray[np.bool_]
 def _by_dithering(ink: Ink, shape: Shape, name: str) -> NDArray[np.bool_]:
     doubt = find_doubt(ink)
     greys = ink.values.astype(np.float32)
-    low, high = float(greys.min()), float(greys.max())
+    low = float(greys.min())
+    high = float(greys.max())
     stretch = 1.0
     # Whole numbers that all lie near one end of their scale are a mask or a camera's few bits, not tones.
     if low < high and (high <= _NEAR_END or low >= FULL - _NEAR_END):

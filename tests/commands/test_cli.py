@@ -35,7 +35,8 @@ def run(line):
 
 def test_npz():
     assert run("run grid.csv --steps 1e2 --every 40 --seed 7 --out new/é.NPZ") == 0
-    saved, orbit = np.load("new/é.NPZ"), dp.evolve(dp.initial_state(GRID, seed=7), 100, every=40)
+    saved = np.load("new/é.NPZ")
+    orbit = dp.evolve(dp.initial_state(GRID, seed=7), 100, every=40)
     assert saved.files == ["times", "states"]
     assert saved["times"].tolist() == [0, 40, 80, 100] and (saved["states"] == orbit.states).all()
 

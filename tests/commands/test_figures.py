@@ -41,7 +41,8 @@ def test_files_and_manifest(tmp_path):
     manifest = json.loads((out / "manifest.json").read_text())
     assert (manifest["format_version"], list(manifest["figures"])) == (1, ["3", "4"])
     for number, entry in manifest["figures"].items():
-        reference, digest = np.load(DATA / f"fig{number}.npz"), hashlib.sha256()
+        reference = np.load(DATA / f"fig{number}.npz")
+        digest = hashlib.sha256()
         for name in sorted(reference):
             digest.update(f"{name} {list(reference[name].shape)}\n".encode())
             digest.update(reference[name].astype("<i8").tobytes())

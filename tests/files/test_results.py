@@ -10,7 +10,8 @@ from tests.support import random_states
 
 @pytest.mark.parametrize("shape", [(9,), (5, 7), (3, 4, 5)])
 def test_round_trips(tmp_path, shape):
-    y, path = random_states(shape), tmp_path / "a.npz"
+    y = random_states(shape)
+    path = tmp_path / "a.npz"
     settings = {"driver": "random", "seed": 2**64 - 1, "run": 3, "sources": 0, "sinks": -1}
     for save, result in [
         (dp.save_ensemble, dp.ensemble(y % 2, [9, 0, 9], runs=77)),
