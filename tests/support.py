@@ -18,14 +18,19 @@ seeded = settings(derandomize=True, deadline=None, max_examples=150, database=No
 RISK = 1e-6
 
 
-def need(*names):
-    """The path of an outside program. Its absence skips the test, except where skips are forbidden."""
-    if path := next(filter(None, map(shutil.which, names)), None):
-        return path
-    reason = f"{names[0]} is not on PATH"
+def skip_where_allowed(reason):
+    """Skip the test, or fail it where skips are forbidden."""
     if os.environ.get("DIFFPAPER_NO_SKIP"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+def need(*names):
+    """The path of an outside program. Its absence skips the test."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        skip_where_allowed(f"{names[0]} is not on PATH")
+    return path
 
 
 def python(*arguments, env=(), **options):

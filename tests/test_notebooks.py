@@ -2,14 +2,17 @@
 
 import ast
 import re
+from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_core.paths import jupyter_path
 from nbclient.exceptions import CellExecutionError
 from nbconvert import HTMLExporter
 
 from diffpaper._files import NOTEBOOKS
 from tests.notebooks import run_notebook
+from tests.support import skip_where_allowed
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 
@@ -63,10 +66,11 @@ def test_other_parameters(tmp_path, number, parameters, check):
 def test_a_pattern_of_one_row(tmp_path):
     notebook = with_parameters(6, "steps = 200")
     notebook.cells = [cell for cell in notebook.cells if "shaded-ball" not in cell.source]
-    choice = (
-        "import types, numpy; chosen = types.SimpleNamespace(name='row', particles=numpy.arange(80) < 20)"
-    )
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(choice))
+    in_place_of_the_panel = """
+import types, numpy, diffpaper as dp
+chosen = types.SimpleNamespace(name="row", particles=numpy.arange(80) < 20)
+"""
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(in_place_of_the_panel))
     assert_runs_quietly(notebook, "axes[0].lines and not axes[0].images", tmp_path)
 
 
@@ -100,11 +104,14 @@ def test_what_is_stored(number):
     assert "press **Shift+Enter**" in cells[0].source
     assert f"({PATHS[(number + 1) % len(PATHS)].name})" in cells[-1].source
     assert number == 0 or f"({PATHS[number].name})" in read(0).cells[-1].source
+    assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
     for cell in filter(is_panel, cells):
         assert [sorted(output.data) for output in cell.outputs] == [["image/png", "text/plain"]]
 
 
 def test_an_export_shows_the_still(tmp_path):
+    if not any(Path(folder).is_dir() for folder in jupyter_path("nbconvert", "templates", "lab")):
+        skip_where_allowed("nbconvert cannot find its templates, as after `pip install --target`")
     notebook, _ = run_cells(tmp_path, "import diffpaper as dp; dp.widgets.patterns()")
     assert "widgets" in notebook.metadata  # With their state stored, nbconvert prefers the live view.
     page = HTMLExporter().from_notebook_node(notebook)[0]
