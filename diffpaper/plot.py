@@ -257,7 +257,7 @@ def exchange(y: ArrayLike, *, ax: Axes | None = None) -> Axes:
         ax.annotate("", xy=(target, 1.5), xytext=(site, 0.5), arrowprops=style)
     ax.set(xlim=(-0.6, length - 0.4), ylim=(2.6, -0.6), xticks=range(length), xlabel="site $i$")
     ax.set_yticks([0, 2], ["before", "after"])
-    ax.set_title("Filled: particle.  Digit: X.  Neighbours that read 1 0 exchange contents.", size="medium")
+    ax.set_title("A filled circle is a particle. The digit is X: 1 faces right, 0 faces left.", size="medium")
     return ax
 
 

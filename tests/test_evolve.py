@@ -134,6 +134,12 @@ def test_settings_can_change_on_the_way():
     assert np.array_equal(rest.states, plain_orbit(first.states[-1], 9))
 
 
+def test_a_setting_of_0_replaces_the_orbits_own():
+    first = dp.evolve(random_states((30,)), 7, driver="random", seed=4, run=5)
+    rest = dp.evolve(first, 1, driver=0, seed=0, run=0)
+    assert (rest.driver, rest.seed, rest.run) == (0, 0, 0)
+
+
 def test_settings_are_ordinary_fields():
     orbit = dp.evolve(random_states((30,)), 7, driver=90, sources=0, seed=4, run=5)
     assert (orbit.driver, orbit.seed, orbit.run, orbit.sinks) == (90, 4, 5, None)
@@ -156,8 +162,8 @@ def test_listed_times_count_from_0_when_an_orbit_goes_on():
     whole = dp.evolve(random_states((30,)), 40, driver="random")
     rest = dp.evolve(whole.at([0, 13]), times=[13, 20, 40])
     assert np.array_equal(rest.states, whole.states[[13, 20, 40]])
-    with pytest.raises(ValueError, match="times must be at least 13.*got 5"):
-        dp.evolve(whole.at(13), times=[5, 20])
+    with pytest.raises(ValueError, match="times must be at least 13.*got 12"):
+        dp.evolve(whole.at(13), times=[12, 20])
 
 
 @pytest.mark.parametrize("shape", [(7,), (9, 11), (9, 11, 13)])

@@ -52,6 +52,7 @@ def test_false_alarms_stay_under_one_percent_where_sites_are_independent():
 def test_a_quiet_site_is_not_excused_by_a_noisy_one():
     (gap,) = dp.gaps(dp.Ensemble(np.array([0]), 10_000, np.array([[5100, 40, 0]])), [0.5, 0.001, 0])
     assert (gap.site, gap.size) == ((0,), pytest.approx(0.01))
+    assert gap.stderr == pytest.approx((0.51 * 0.49 / 10_000) ** 0.5)
     assert gap.significant and gap.noise < gap.size
     assert gap.culprit == (1,) and "a smaller gap at site 1 is larger than noise" in repr(gap)
 

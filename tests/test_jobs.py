@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -90,6 +90,46 @@ def test_the_work_goes_to_one_thread_for_each_processor(monkeypatch, processors)
     monkeypatch.setattr(_jobs, "ThreadPoolExecutor", pool)
     dp.ensemble([0, 1, 0], [10])
     assert sizes == [processors]
+
+
+class LostCluster(Executor):
+    """It fails the first job, and never starts the others."""
+
+    def __init__(self):
+        self.futures = []
+
+    def submit(self, job):
+        self.futures.append(Future())
+        if len(self.futures) == 1:
+            self.futures[0].set_exception(ConnectionError("lost"))
+        return self.futures[-1]
+
+
+def test_an_error_takes_back_the_jobs_that_wait():
+    cluster = LostCluster()
+    with pytest.raises(ConnectionError, match="lost"):
+        dp.ensemble(np.ones(100), [1000], runs=10**6, executor=cluster, in_flight=5)
+    assert [future.cancelled() for future in cluster.futures] == [False, True, True, True, True]
+
+
+def test_only_as_many_jobs_are_handed_out_as_fit_in_memory(monkeypatch):
+    monkeypatch.setenv("DIFFPAPER_MAX_GB", "0.01")
+    cluster = LostCluster()
+    with pytest.raises(ConnectionError, match="lost"):
+        dp.ensemble(np.ones(10_000), [1000], runs=10**6, executor=cluster, in_flight=32)
+    least_bytes_of_a_job = 10_000 * 4 * 32  # Two bits of a site, at two times, in vectors of 32 bytes.
+    assert 1 <= len(cluster.futures) <= 0.01e9 / least_bytes_of_a_job
+
+
+def test_a_bar_that_appears_late_counts_the_earlier_work(monkeypatch, capsys):
+    monkeypatch.delenv("TQDM_DISABLE")
+    monkeypatch.setattr(_progress, "PATIENCE", 1e9)
+    with _progress.Progress(100, show=None) as bar:
+        bar.add(40)
+        monkeypatch.setattr(_progress, "PATIENCE", -1)
+        bar.add(10)
+        bar.add(50)
+    assert "100%" in capsys.readouterr().err
 
 
 def test_a_bar_in_a_notebook_is_no_widget(tmp_path):

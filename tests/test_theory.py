@@ -97,3 +97,8 @@ def test_mean_field_damps_a_cosine_at_the_rate_that_D_gives(shape, D):
     factor = 1 - 2 * D * (1 - np.cos(q))
     found = dp.theory.mean_field(0.5 + 0.4 * wave, [7], D=D)[0]
     assert found == pytest.approx(0.5 + 0.4 * factor**7 * wave, abs=1e-14)
+
+
+def test_between_a_source_and_a_sink_the_mean_field_becomes_a_straight_line():
+    density = dp.theory.mean_field(np.zeros(5), [1000], sources=0, sinks=-1)[0]
+    assert density == pytest.approx([1, 0.75, 0.5, 0.25, 0])

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import chi2, t
+from scipy.stats import chi2, sem, t
 
 import diffpaper as dp
 from diffpaper._kernels import work
@@ -59,7 +59,10 @@ def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, budget):
             path = np.argwhere(dp.evolve(y, steps).particles)[:, 1:]
             moves.append(((np.diff(path, axis=0) + 1) % size - 1).sum(axis=0)[::-1] * [1, -1, 1][:ndim])
     expected = np.transpose(moves) @ np.array(moves) / len(moves) / (2 * steps)
-    assert dp.diffusion_coefficient(ndim, steps=steps, size=size, runs=3).tensor == pytest.approx(expected)
+    found = dp.diffusion_coefficient(ndim, steps=steps, size=size, runs=3)
+    assert found.tensor == pytest.approx(expected)
+    each_runs_D = np.square(moves).reshape(3, -1).mean(axis=1) / (2 * steps)
+    assert found.stderr == pytest.approx(sem(each_runs_D))
 
 
 def test_an_estimate_serves_as_a_number():

@@ -157,7 +157,10 @@ def test_copies_run_in_their_own_folder_whatever_the_matplotlibrc(tmp_path):
 
 
 def test_a_copy_runs_as_in_jupyter(tmp_path):
-    """It also publishes a 2D ensemble, which has no .csv."""
+    """The user's kernel and IPython profile have no say. The 2D ensemble that it publishes has no .csv."""
+    startup = tmp_path / "profile_default" / "startup"
+    startup.mkdir(parents=True)
+    (startup / "mine.py").write_text("from_my_profile = True")
     kernel = tmp_path / "kernels" / "python3"
     kernel.mkdir(parents=True)
     (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
@@ -166,12 +169,13 @@ def test_a_copy_runs_as_in_jupyter(tmp_path):
         "import diffpaper as dp, matplotlib.pyplot as plt, numpy as np\nprint('→ 扩')",
         "6 * 7",
         "assert _ == Out[2] == 42",
+        "assert 'from_my_profile' not in globals()",
         "from concurrent.futures import ProcessPoolExecutor\nfrom multiprocessing import get_context",
         "with ProcessPoolExecutor(1, get_context('spawn')) as pool: pool.submit(abs, -1).result()",
         "log = open('log.txt', 'w')\nlog.write('left open')",
         "dp.publish(4, plt.figure(), dp.ensemble(np.eye(3), [1]))",
     )
-    env = {"JUPYTER_PATH": str(tmp_path), "PYTHONIOENCODING": "cp1251"}
+    env = {"JUPYTER_PATH": str(tmp_path), "IPYTHONDIR": str(tmp_path), "PYTHONIOENCODING": "cp1251"}
     done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out", env=env)
     assert (done.returncode, done.stderr) == (0, "")
     assert sorted(os.listdir(tmp_path / "out")) == ["fig4.pdf", "fig4.png", "manifest.json"]

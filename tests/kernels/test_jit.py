@@ -77,11 +77,23 @@ def test_a_full_disk(full_cache, tmp_path):
     assert index.read_bytes() == b""
 
 
+def copy_of_the_package(folder):
+    return shutil.copytree(Path(dp.__file__).parent, folder / "diffpaper", ignore=lambda *_: ["__pycache__"])
+
+
+def test_a_change_in_another_file_compiles_a_kernel_again(tmp_path):
+    """By itself, numba would watch only the kernel's own file."""
+    package = copy_of_the_package(tmp_path)
+    use_the_copy = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); "
+    assert compiles(tmp_path / "cache", before=use_the_copy)
+    with (package / "_kernels" / "step.py").open("a") as file:
+        file.write("# A change.\n")
+    assert compiles(tmp_path / "cache", before=use_the_copy)
+
+
 def test_no_writable_cache(tmp_path):
     """Files stand where numba wants folders, which stops even root."""
-    package = shutil.copytree(
-        Path(dp.__file__).parent, tmp_path / "diffpaper", ignore=lambda *_: ["__pycache__"]
-    )
+    package = copy_of_the_package(tmp_path)
     wall = package / "_kernels" / "__pycache__"
     wall.touch()
     env = {name: str(wall / "no") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
