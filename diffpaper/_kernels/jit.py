@@ -18,8 +18,6 @@ from numba.extending import intrinsic, overload, typeof_impl
 from .cache import keep_on_disk, renamed
 
 _OPTIONS = {
-    # Nothing here divides by zero, and a test for that in a loop would keep the loop from using vectors.
-    "error_model": "numpy",
     # Nothing compiled allocates, so arrays need no reference counts, which are slow to compile.
     "_nrt": False,
     # numba would also compile an entry point for C, which nobody calls.
