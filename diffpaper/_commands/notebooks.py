@@ -21,8 +21,12 @@ from nbformat.v4 import new_code_cell, new_notebook, new_raw_cell
 
 from .._jobs import cpu_count
 
-# What a kernel does before a notebook's first cell, and after its last.
+# What a kernel does before a notebook's first cell. Nobody sees the cells' outputs, so it would waste time to
+# draw them as pictures.
 _IGNORE_MATPLOTLIBRC = "__import__('matplotlib').rcdefaults()"
+_DISPLAY_ONLY_TEXT = "get_ipython().display_formatter.active_types = ['text/plain']"
+
+# What it does after the last cell.
 _CLOSE_OPEN_FILES = "get_ipython().reset()"
 
 
@@ -86,6 +90,7 @@ async def _run(
         await client.async_start_new_kernel(cwd=path.parent, env=variables, stdout=DEVNULL, stderr=DEVNULL)
         kernel: Any = await client.async_start_new_kernel_client()
         kernel.execute(_IGNORE_MATPLOTLIBRC, silent=True)
+        kernel.execute(_DISPLAY_ONLY_TEXT, silent=True)
         for index in range(len(client.nb.cells)):
             await _run_cell(client, path, index)
             if may_stop(path):
