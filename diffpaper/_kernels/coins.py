@@ -143,10 +143,19 @@ def _toss_strips(cells: Cells, layout: Layout, at: int, first_site: int, stream:
     sites_in_strip = layout.columns * len(layout.rows)
     for strip in range(8):
         row_start = (strip * sites_in_strip + first_site) % layout.sites
-        for column in range(layout.columns):
-            site = row_start + column
-            if site >= layout.sites:
-                site -= layout.sites
-            # Each strip's coin enters at the top, so after eight rounds strip 0 has come down to bit 0.
-            here = np.uintp(at + column)
-            cells[here] = (cells[here] >> 1) | (np.uint8(_coin(stream, site, run)) << 7)
+        _toss_one_strip(cells, at, layout.columns, row_start, layout.sites, stream, run)
+
+
+@inner
+def _toss_one_strip(
+    cells: Cells, at: int, columns: int, row_start: int, sites: int, stream: np.uint64, run: int
+) -> None:
+    """Push one coin into each byte of the row at `at`, for the sites from `row_start` on."""
+    never_inline()  # A copy of this loop for each strip and axis would take seconds to compile.
+    for column in range(columns):
+        site = row_start + column
+        if site >= sites:
+            site -= sites
+        # Each strip's coin enters at the top, so after eight rounds strip 0 has come down to bit 0.
+        here = np.uintp(at + column)
+        cells[here] = (cells[here] >> 1) | (np.uint8(_coin(stream, site, run)) << 7)
