@@ -33,7 +33,7 @@ def test_block_against_a_numerical_solution(t):
     assert dp.theory.block(x, t, 0.25) == pytest.approx(solution, abs=h**2 / (3 * t))
 
 
-@pytest.mark.parametrize("Dt", [1e-6, 1e-3, 0.0499, 0.05, 1])
+@pytest.mark.parametrize("Dt", [1e-6, 1e-3, 0.0499, 0.05, 0.2, 1])
 def test_bar_against_the_series_as_printed(Dt):
     x = np.linspace(0, 1, 51)
     n = np.arange(1, 5000)[:, None]
