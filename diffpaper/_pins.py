@@ -44,11 +44,6 @@ def _as_mask(name: str, value: Sites, shape: tuple[int, ...]) -> Mask:
     if isinstance(value, set | frozenset):
         value = list(value)
 
-    example = [(0, 1, 2)[: len(shape)], (2, 0, 1)[: len(shape)]] if len(shape) > 1 else [0, 2]
-    refusal = (
-        f"{name} must be a list of sites such as {example}, a mask of zeros and ones of shape {shape}, "
-        f"or a NumPy index, got {reprlib.repr(value)}"
-    )
     if isinstance(value, tuple):
         index = value
     elif isinstance(value, slice | EllipsisType):
@@ -60,16 +55,25 @@ def _as_mask(name: str, value: Sites, shape: tuple[int, ...]) -> Mask:
         if _is_list_of_sites(array, len(shape)):
             index = tuple(array.T)
         elif _is_mask_of_wrong_shape(array):
-            raise ValueError(f"{refusal} of shape {array.shape}")
+            raise ValueError(f"{_refusal(name, value, shape)} of shape {array.shape}")
         else:
             index = (array,)
 
     try:
         mask[tuple(_as_index(name, part) for part in index)] = True
     except (IndexError, TypeError) as error:
-        raise ValueError(f"{refusal}: {error}") from None
+        raise ValueError(f"{_refusal(name, value, shape)}: {error}") from None
     _warn_if_sites_were_meant(name, value, len(shape))
     return mask
+
+
+def _refusal(name: str, value: Sites, shape: tuple[int, ...]) -> str:
+    """The start of an error message: what is allowed, and what was given."""
+    examples = {1: "[0, 2]", 2: "[(0, 1), (2, 0)]", 3: "[(0, 1, 2), (2, 0, 1)]"}
+    return (
+        f"{name} must be a list of sites such as {examples[len(shape)]}, "
+        f"a mask of zeros and ones of shape {shape}, or a NumPy index, got {reprlib.repr(value)}"
+    )
 
 
 def _is_binary(array: NDArray[Any]) -> bool:
