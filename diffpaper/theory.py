@@ -48,13 +48,34 @@ def bar(x: ArrayLike, t: ArrayLike, D: ArrayLike | SupportsFloat) -> NDArray[np.
     x, Dt = _place_and_spread(x, t, D)
     _checks.require_all("x", x, (x >= 0) & (x <= 1), "from 0 to 1")
 
-    # The paper's sine series converges fast at late times.
-    series = sum(np.exp(-((n * np.pi) ** 2) * Dt) * np.sin(n * np.pi * x) / n for n in range(1, 13))
-    late = 1 - x - 2 / np.pi * series
-    # At early times the same function converges fast as a sum over the source's mirror images in the ends.
-    early = sum(erfc(_scaled(2 * n + x, Dt)) - erfc(_scaled(2 * n + 2 - x, Dt)) for n in range(2))
+    # Two series give the same function. One needs few terms at early times, and the other at late times.
     # On either side of Dt = 0.05, the first term that we leave out is below 1e-30.
+    early = _bar_from_mirror_images(x, Dt)
+    late = _bar_from_sine_waves(x, Dt)
     return np.where(Dt < 0.05, early, late).clip(0, 1)
+
+
+def _bar_from_sine_waves(x: NDArray[Any], Dt: NDArray[Any]) -> NDArray[Any]:
+    """Equation (10) as the paper prints it: the straight line 1 - x, less sine waves that fade."""
+    waves = np.zeros(x.shape)
+    for n in range(1, 13):
+        fading = np.exp(-((n * np.pi) ** 2) * Dt)
+        waves += fading * np.sin(n * np.pi * x) / n
+    return 1 - x - 2 / np.pi * waves
+
+
+def _bar_from_mirror_images(x: NDArray[Any], Dt: NDArray[Any]) -> NDArray[Any]:
+    """The same density, by the method of images.
+
+    With no sink, a source gives the density erfc(distance / 2√(Dt)). A negative source at x = 2 cancels
+    that at the sink. It disturbs the end x = 0 a little, which a source at x = -2 repairs, and so on.
+    """
+    density = np.zeros(x.shape)
+    for n in range(2):
+        from_source = erfc(_scaled(2 * n + x, Dt))  # This one is at -2n ...
+        from_negative_source = erfc(_scaled(2 * n + 2 - x, Dt))  # ... and this one at 2n + 2.
+        density += from_source - from_negative_source
+    return density
 
 
 def block(x: ArrayLike, t: ArrayLike, D: ArrayLike | SupportsFloat) -> NDArray[np.float64]:

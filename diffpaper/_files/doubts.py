@@ -58,16 +58,23 @@ def find_doubt(ink: Ink) -> Doubt | None:
     chosen = _chosen_division(histogram)
     separates_few = chosen.minority <= _OUTLIERS_IN_PICTURE * histogram.pixels
     clear = _clear_division(histogram, ink.step)
-    if clear is None:
-        if _is_faint(ink, chosen):
-            return _blank(chosen)
-    else:
+
+    # With no two clear classes of grey and hardly any contrast, the picture shows nothing.
+    if clear is None and _is_faint(ink, chosen):
+        return _blank(chosen)
+
+    # With two clear classes, the cut should run between them. It can miss in two ways.
+    if clear is not None:
         better = histogram.divide_at(clear.middle)
-        misread = abs(chosen.particles.pixels - better.particles.pixels)
-        if separates_few and chosen.minority <= _OUTLIERS_IN_DRAWING * better.minority:
+        finds_only_outliers = separates_few and chosen.minority <= _OUTLIERS_IN_DRAWING * better.minority
+        if finds_only_outliers:
             return _in_favour_of(clear, Reason.OUTLIERS)
-        if misread > TOLERATED * better.minority and _is_two_greys(ink, clear):
+        misread_pixels = abs(chosen.particles.pixels - better.particles.pixels)
+        runs_through_a_class = misread_pixels > TOLERATED * better.minority
+        if runs_through_a_class and _is_two_greys(ink, clear):
             return _in_favour_of(clear, Reason.SPLIT)
+
+    # A few specks can also hide a picture that has no clear classes, such as a photo.
     if separates_few:
         return _doubt_specks(ink, histogram, chosen)
     return None

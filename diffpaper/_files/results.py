@@ -24,13 +24,8 @@ from .writing import StrPath, atomic
 # The names of the arrays in an .npz.
 _ENSEMBLE_ARRAYS = {"times", "runs", "counts"}
 _ORBIT_ARRAYS = {"times", "states"}
-_ORBIT_SETTINGS = {
-    "sources",
-    "sinks",
-    "driver",
-    "seed",
-    "run",
-}  # Each is there only if it is not the default.
+# Each of these is there only if it is not the default.
+_ORBIT_SETTINGS = {"sources", "sinks", "driver", "seed", "run"}
 
 _GIF_SIZE = 400  # A small lattice is enlarged up to so many pixels.
 _GIF_LARGEST_SIDE = 65_535  # In pixels. The format has no more.

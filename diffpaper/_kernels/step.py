@@ -72,9 +72,9 @@ def _step(cells: Cells, layout: Layout, old: int, new: int) -> None:
 def _changes(cells: Cells, layout: Layout, first: int, second: int, axis: int) -> Vector:
     """1 where s changes at both of two neighbours. `second` is the site after `first` along `axis`."""
     # They face each other if X is 1 at the first and 0 at the second ...
-    exchange = load(cells, layout, first + layout.plane_size) & ~load(
-        cells, layout, second + layout.plane_size
-    )
+    first_X = load(cells, layout, first + layout.plane_size)
+    second_X = load(cells, layout, second + layout.plane_size)
+    exchange = first_X & ~second_X
     # ... and both have chosen this axis, as in `_rule.chooses_axis`. For x, Y and Z must be 1. For y, Y must
     # be 0 and Z 1. For z, Y must be 1 and Z 0.
     for bit in range(1, layout.ndim):
@@ -169,8 +169,9 @@ def _join_strips(cells: Cells, layout: Layout, plane_start: int) -> None:
     A shift by one bit does that for seven strips. The bit that comes free is taken from `layout.seams`.
     The indices are unsigned and the bit numbers cut to 0 ... 7 so that the loops can use vectors.
     """
-    length = layout.seams[0, 2]
+    length = layout.seams[0, 2]  # A row of `seams` is (to, from, length, bit).
 
+    # The border before each strip takes the end of the strip in the bit below.
     border = plane_start + layout.seams[0, 0]
     origin = plane_start + layout.seams[0, 1]
     origin_bit = layout.seams[0, 3] & 7
@@ -179,6 +180,7 @@ def _join_strips(cells: Cells, layout: Layout, plane_start: int) -> None:
         before_first_strip = (cells[np.uintp(origin + i)] >> origin_bit) & 1
         cells[to] = (cells[to] << 1) | before_first_strip
 
+    # The border after each strip takes the start of the strip in the bit above.
     border = plane_start + layout.seams[1, 0]
     origin = plane_start + layout.seams[1, 1]
     origin_bit = layout.seams[1, 3] & 7
