@@ -26,10 +26,11 @@ SECOND = Path(__file__).with_name("bea782e")
 THIRD = Path(__file__).with_name("028afd3")
 FOURTH = Path(__file__).with_name("2011c96")
 FIFTH = Path(__file__).with_name("e682574")
+SIXTH = Path(__file__).with_name("0640a2a")
 SIGNATURES = sorted(
     {
         line
-        for release in (FIRST, SECOND, THIRD, FOURTH, FIFTH)
+        for release in (FIRST, SECOND, THIRD, FOURTH, FIFTH, SIXTH)
         for line in (release / "signatures.txt").read_text().splitlines()
     }
 )
@@ -54,14 +55,14 @@ def test_npz(orbit, tmp_path):
     assert np.array_equal(dp.evolve(loaded, 20).states[-1], dp.evolve(orbit.states[0], 33).states[-1])
 
 
-@pytest.mark.parametrize("release", [FIRST, FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [FIRST, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_rle(orbit, release):
     assert np.array_equal(dp.golly.read_rle(release / "states.rle"), orbit.states[-1])
     assert np.array_equal(dp.load_pattern(release / "states.rle"), orbit.particles[-1])
 
 
 @STILL
-@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_pickles(orbit, release):
     old_orbit, ensemble, gap, estimate = pickle.loads((release / "results.pickle").read_bytes())
     for then, now in [
@@ -74,13 +75,15 @@ def test_pickles(orbit, release):
     assert old_orbit.at(5)._repr_png_() and ensemble.at(1)._repr_png_()
     assert dp.evolve(old_orbit, 1).times.tolist() == [13, 14]
     now = dp.gaps(ensemble, 0.4)[1]
-    assert vars(gap).keys() == vars(now).keys() - (set() if release in (FOURTH, FIFTH) else {"culprit"})
+    assert vars(gap).keys() == vars(now).keys() - (
+        set() if release in (FOURTH, FIFTH, SIXTH) else {"culprit"}
+    )
     assert type(gap) is dp.Gap and gap.culprit is None and "larger than noise" in repr(gap)
     assert (gap.time, gap.site, gap.size, gap.stderr) == (now.time, now.site, now.size, now.stderr)
 
 
 @pytest.mark.parametrize("name", ["orbit.npz", "orbit.pickle"])
-@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
     path = release / name
     stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
@@ -96,8 +99,9 @@ def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["walls.npz", "walls.pickle"])
-def test_an_orbit_goes_on_with_its_walls(name, tmp_path):
-    path = FIFTH / name
+@pytest.mark.parametrize("release", [FIFTH, SIXTH], ids=lambda path: path.name)
+def test_an_orbit_goes_on_with_its_walls(name, release, tmp_path):
+    path = release / name
     stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
     walls = [(1, 1), (3, 0), (3, 1)]
     settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
@@ -106,16 +110,29 @@ def test_an_orbit_goes_on_with_its_walls(name, tmp_path):
     assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
     assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
     dp.save_orbit(stored, tmp_path / "again.npz")
-    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(FIFTH / "walls.npz")))
+    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(release / "walls.npz")))
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["ensemble_walls.npz", "ensemble_walls.pickle"])
+def test_an_ensemble_keeps_its_walls(name, tmp_path):
+    path = SIXTH / name
+    stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    walls = [(1, 1), (3, 0), (3, 1)]
+    assert np.array_equal(np.argwhere(stored.walls), walls)
+    now = dp.ensemble(np.eye(5, 6), [4, 1], runs=100, seed=3, walls=walls)
+    np.testing.assert_equal(vars(stored), vars(now))
+    dp.save_ensemble(stored, tmp_path / "again.npz")
+    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(path.with_suffix(".npz"))))
+
+
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_an_ensemble_npz(release):
     now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)
     np.testing.assert_equal(vars(dp.load_result(release / "ensemble.npz")), vars(now))
 
 
-@pytest.mark.parametrize("release", [THIRD, FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_an_ensemble_csv(tmp_path, release):
     dp.save_ensemble(dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3), tmp_path / "now.csv")
     assert (tmp_path / "now.csv").read_bytes() == (release / "ensemble.csv").read_bytes()
@@ -129,7 +146,7 @@ def test_evolve_has_the_released_defaults():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_manifest(tmp_path, release):
     """Figure 1 is made again, from the old notebook, and Figure 3's entry is kept."""
     path = Path(shutil.copy(release / "manifest.json", tmp_path))
@@ -159,6 +176,8 @@ def test_a_function_takes_the_arguments_that_it_took(line):
     "path", sorted(FIRST.parent.glob("*/*.ipynb")), ids=lambda path: f"{path.parent.name}-{path.stem}"
 )
 def test_a_copy_of_a_notebook_runs(path, tmp_path):
+    for module in path.parent.glob("*.py"):  # The exercises' checks.
+        shutil.copy(module, tmp_path)
     outputs = run_notebook(nbformat.read(path, 4), tmp_path)
     complaints = "".join(output.text for output in outputs if output.get("name") == "stderr")
     if path.stem == "05_beyond_the_paper":  # It measures D on bad rings on purpose, and is warned of those.
