@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from concurrent.futures import Executor
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,6 @@ class Ensemble:
     times: NDArray[np.int64]
     runs: int
     counts: NDArray[np.int64]
-    _: KW_ONLY
     walls: Mask | None = None
 
     @property
@@ -157,9 +156,9 @@ def ensemble(
     Warns
     -----
     UserWarning
-        If the run lasts much longer than the driver's bits take to repeat on one side of the lattice, as
-        with rule 30 on 12 sites or rule 90 on 64. The particles may then freeze or fly. The warning cannot
-        find every such side. Also if walls hold every particle, so that none can move.
+        If the run is so long that the driver's bits can repeat on one side of the lattice, as with 1000
+        steps of rule 30 on 20 sites, or of rule 90 on 64. The particles may then freeze or fly. The warning
+        cannot find every such side. Also if walls hold every particle, so that none can move.
 
     See Also
     --------

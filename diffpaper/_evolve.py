@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,7 +51,6 @@ class Orbit:
 
     times: NDArray[np.int64]
     states: NDArray[np.uint8]
-    _: KW_ONLY
     sources: Mask | None = None
     sinks: Mask | None = None
     walls: Mask | None = None
@@ -125,6 +124,11 @@ class Orbit:
 
         The orbit must have kept every step. The particles are in the order of
         ``np.nonzero(orbit.particles[0])``, and ``paths - paths[0]`` gives their displacements.
+
+        These particles pass each other, because two that face each other change places. That is our reading
+        of the rule. In the paper's reading both stay, so on a line the particles keep their order, and their
+        mean square displacement grows like √k, and not like k. The recipe "Single file" in docs/recipes.md
+        follows the particles in that way.
 
         Returns
         -------
@@ -282,7 +286,8 @@ def evolve(
         What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
         coins, which are tossed afresh at every step. The default is the paper's rule 30.
     seed, run : int, optional
-        They choose the ideal coins, and have no effect under any other driver. Both default to 0.
+        They choose the ideal coins, and have no effect under any other driver. Both default to 0. The coins
+        do not depend on `y`. So in a loop over runs, give the same values here as to `initial_state`.
     progress : bool, optional
         Whether to show a progress bar. By default it appears after two seconds of work.
 
@@ -294,9 +299,12 @@ def evolve(
     Warns
     -----
     UserWarning
-        If the run lasts much longer than the driver's bits take to repeat on one side of the lattice, as
-        with rule 30 on 12 sites or rule 90 on 64. The particles may then freeze or fly. The warning cannot
-        find every such side. Also if walls hold every particle, so that none can move.
+        If the run is so long that the driver's bits can repeat on one side of the lattice, as with 1000
+        steps of rule 30 on 20 sites, or of rule 90 on 64. The particles may then freeze or fly. The warning
+        cannot find every such side.
+        Also if no particle can move, because X is the same at every site or walls hold every particle.
+        Also if the driver is "random", neither `seed` nor `run` is given, and the start does not have the
+        low bits of seed 0 and run 0. In a loop, such calls would all toss the same coins.
 
     See Also
     --------
@@ -331,6 +339,7 @@ def evolve(
     walls = earlier.walls if walls is None else walls
     boundaries = as_boundaries(start.shape, sources, sinks, walls)
     driver = checks.as_driver(earlier.driver if driver is None else driver)
+    coins_were_chosen = seed is not None or run is not None or _has_chosen_coins(earlier)
     seed = checks.as_seed(earlier.seed if seed is None else seed)
     run = checks.as_whole_number("run", earlier.run if run is None else run)
 
@@ -343,10 +352,11 @@ def evolve(
     # Slips that would give a useless orbit.
     end_time = int(times.max())
     takes_a_step = end_time > start_time
-    if takes_a_step and driver != "random" and not (start & 1).any():
+    X = start & 1
+    if takes_a_step and driver != "random" and X.min() == X.max():  # Every rule keeps such a row all alike.
         checks.warn(
-            "the low bit X is 0 at every site, so nothing can ever move: "
-            "start from diffpaper.initial_state(particles)"
+            f"the low bit X is {X.max()} at every site, so nothing can ever move. Start again, with random "
+            f"low bits.{checks.IN_PYTHON}start from diffpaper.initial_state(particles)"
         )
     elif not isinstance(y, Orbit):
         checks.warn_if_pattern(y, start)
@@ -354,6 +364,8 @@ def evolve(
         _slips.warn_if_nothing_can_move(start >> start.ndim, boundaries)
         driven_since = 0 if driver == earlier.driver else start_time
         _slips.warn_if_bits_repeat(start.shape, driver, end_time - driven_since)
+        if driver == "random" and not coins_were_chosen:
+            _warn_if_coins_are_of_another_run(start)
 
     # The run itself. The kernel makes an empty array and the work that fills it, in order of time.
     rising_times, order = jobs.in_rising_order(times)
@@ -362,6 +374,24 @@ def evolve(
     jobs.run_here(work, progress)
 
     return Orbit(times, states[order], **boundaries.present(), driver=driver, seed=seed, run=run)
+
+
+def _has_chosen_coins(orbit: Orbit) -> bool:
+    """Whether an orbit that goes on has tossed coins already, or was given a `seed` or a `run` for them."""
+    return orbit.driver == "random" or orbit.seed != 0 or orbit.run != 0
+
+
+def _warn_if_coins_are_of_another_run(start: NDArray[np.uint8]) -> None:
+    """Warn unless the start has the low bits of seed 0 and run 0, whose coins it is about to get."""
+    low_bits = start & (2**start.ndim - 1)
+    no_particles = np.zeros(start.shape, bool)
+    if not np.array_equal(low_bits, _kernels.random_start(no_particles, seed=0, run=0)):
+        checks.warn(
+            'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
+            "start. So the runs of a loop would be far too alike. Give evolve the same `seed` and `run` as "
+            "initial_state, as in evolve(initial_state(particles, run=r), ..., run=r). For a single run, "
+            "write run=0"
+        )
 
 
 def _evenly_spaced_times(start_time: int, steps: Any, every: Any, sites: int) -> NDArray[np.int64]:

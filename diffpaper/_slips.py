@@ -13,6 +13,9 @@ from . import _rule
 from ._shared import checks
 from ._shared.sites import Boundaries
 
+BITS_REPEAT = "the bits of rule"  # How the warning of a short side begins. The panels know it by this.
+
+_ADVISED_SIDE = 50  # For rule 30. The table of short rings in docs/paper.md has the measurements.
 _FEWEST_STEPS = 200  # A shorter run is taken for a toy, even on a tiny ring.
 _REPEATS_ALLOWED = 3  # A run may last so many times as long as the bits take to repeat.
 
@@ -39,30 +42,43 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
 
 
 def warn_if_bits_repeat(shape: tuple[int, ...], driver: int | str, steps: int) -> None:
-    """Warn if a run of so many steps lasts much longer than the low bits take to repeat on one of the sides.
+    """Warn if the low bits may repeat on one of the sides, in a run of so many steps.
 
     Each row of X is a ring of its own, and so is each column of Y. So the other sides do not help.
+    The words do not hold `steps`. Python shows equal warnings once, so a loop of calls gives only one.
     """
-    if isinstance(driver, str) or steps < _FEWEST_STEPS:
+    if isinstance(driver, str):
         return
-    findings = []
-    for side in sorted(set(shape)):
-        repeat = steps_until_repeat(driver, side)
-        if repeat is not None and steps >= _REPEATS_ALLOWED * repeat:
-            findings.append(f"at about step {repeat} on a side of {side} sites")
-    if findings:
-        checks.warn(
-            f"the bits of rule {driver} repeat {', and '.join(findings)}, but this run lasts {steps:,} "
-            "steps. So the particles may freeze or fly, and not diffuse. Try a longer side, with thicker "
-            'walls if need be, or use ideal coins: driver="random"'
-        )
+    short_sides = [side for side in sorted(set(shape)) if is_too_short(side, driver, steps)]
+    if not short_sides:
+        return
+    places = " and ".join(f"on a side of {side} sites" for side in short_sides)
+    if driver == 30:
+        remedy = f"Make every side at least {_ADVISED_SIDE} sites long"
+    else:
+        remedy = "Try sides of other lengths"  # A longer side can be worse: rule 90 fails on 64 and 128.
+    checks.warn(
+        f"{BITS_REPEAT} {driver} can repeat {places} before this run ends, so the particles may freeze or "
+        f"fly, and not diffuse. {remedy}.{checks.IN_PYTHON}you can lengthen a side with thicker walls, or "
+        'use ideal coins: driver="random"'
+    )
+
+
+def is_too_short(side: int, driver: int, steps: int) -> bool:
+    """Whether we have a reason to distrust a ring of `side` sites, in a run of so many steps."""
+    if steps < _FEWEST_STEPS or side > _LONGEST_SIDE:
+        return False
+    # A ring has 2^side different rows. If each next row were drawn by chance, one would come again after
+    # about the square root of that number of steps. We allow half as many.
+    if steps > 2 ** (side / 2 - 1):
+        return True
+    repeat = steps_until_repeat(driver, side)
+    return repeat is not None and steps >= _REPEATS_ALLOWED * repeat
 
 
 @lru_cache(1024)
 def steps_until_repeat(driver: int, side: int) -> int | None:
     """The median, over five fixed starts, of the steps until a row comes again. None if we find no repeat."""
-    if side > _LONGEST_SIDE:
-        return None
     found = []
     misses = 0
     for seed in range(5):

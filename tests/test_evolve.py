@@ -25,12 +25,12 @@ def test_every_driver():
         assert (dp.evolve(y, 6, driver=driver).states == plain_orbit(y, 6, driver)).all()
 
 
+@pytest.mark.filterwarnings("ignore:the low bit X")
 @seeded
 @given(st.lists(st.integers(3, 20), min_size=1, max_size=3), st.integers(0, 255), st.integers(0, 2**32))
 def test_any_lattice_with_any_pins(shape, driver, seed):
     y = random_states(shape, seed)
     kind = np.random.default_rng(seed).integers(10, size=shape)
-    y.flat[0] |= 1
     pins = {"sources": kind == 0, "sinks": kind == 1}
     assert (dp.evolve(y, 8, driver=driver, **pins).states == plain_orbit(y, 8, driver, **pins)).all()
 
@@ -39,7 +39,7 @@ def test_any_lattice_with_any_pins(shape, driver, seed):
 @pytest.mark.parametrize("driver", [30, 110, pytest.param("random", marks=pytest.mark.slow)])
 @pytest.mark.filterwarnings("ignore:the bits of rule")
 def test_particles_are_conserved_and_move(shape, driver):
-    particles = dp.evolve(random_states(shape), 200, driver=driver).particles.reshape(201, -1)
+    particles = dp.evolve(random_states(shape), 200, driver=driver, run=0).particles.reshape(201, -1)
     assert len(set(particles.sum(axis=1))) == 1
     assert (particles[0] != particles[-1]).any()
 
@@ -60,9 +60,9 @@ def test_times(steps, every, times):
 @pytest.mark.parametrize("every", [1, 7, 50])
 def test_cutting_the_work_changes_nothing(monkeypatch, driver, every):
     y = random_states((20, 9))
-    whole = dp.evolve(y, 60, every=every, driver=driver)
+    whole = dp.evolve(y, 60, every=every, driver=driver, run=0)
     monkeypatch.setattr(budget, "BUDGET", 30_000)
-    assert (dp.evolve(y, 60, every=every, driver=driver).states == whole.states).all()
+    assert (dp.evolve(y, 60, every=every, driver=driver, run=0).states == whole.states).all()
 
 
 def test_ideal_coins_follow_equation_1():
@@ -165,7 +165,7 @@ def test_listed_times(times):
 
 
 def test_listed_times_count_from_0_when_an_orbit_goes_on():
-    whole = dp.evolve(random_states((30,)), 40, driver="random")
+    whole = dp.evolve(random_states((30,)), 40, driver="random", run=0)
     rest = dp.evolve(whole.at([0, 13]), times=[13, 20, 40])
     assert np.array_equal(rest.states, whole.states[[13, 20, 40]])
     with pytest.raises(ValueError, match="times must be at least 13.*got 12"):

@@ -1,9 +1,12 @@
 """The warnings of runs that do not diffuse, and the slips with walls that would give a wrong number."""
 
+import warnings
+
 import numpy as np
 import pytest
 
 import diffpaper as dp
+from diffpaper._commands.cli import main
 from diffpaper._slips import _steps_from, steps_until_repeat
 from tests.widgets.support import caption
 
@@ -44,34 +47,103 @@ def test_rule_90_dies_after_half_a_side_that_is_a_power_of_two(side):
 @pytest.mark.parametrize(
     ("shape", "driver", "words"),
     [
-        ((6, 200), 30, "on a side of 6 sites, but"),
-        ((200, 12), 30, "on a side of 12 sites, but"),
-        ((64, 64), 90, r"rule 90 repeat at about step \d+ on a side of 64 sites, but"),
-        ((10,), 30, "on a side of 10 sites, but"),
-        pytest.param((4, 40, 5), 30, "side of 4 sites, and .* side of 5 sites, but", marks=pytest.mark.slow),
+        ((6, 200), 30, "on a side of 6 sites before .* at least 50 sites"),
+        ((200, 12), 30, "on a side of 12 sites before"),
+        ((64, 64), 90, "rule 90 can repeat on a side of 64 sites before .* other lengths"),
+        ((10,), 30, "on a side of 10 sites before"),
+        ((16,), 30, "on a side of 16 sites before"),
+        ((20,), 30, "on a side of 20 sites before"),
+        pytest.param((4, 40, 5), 30, "side of 4 sites and on a side of 5 sites", marks=pytest.mark.slow),
     ],
 )
 def test_a_side_on_which_the_bits_repeat(run, shape, driver, words):
-    with pytest.warns(
-        UserWarning, match=f"{words} this run lasts 1,000 steps.*longer side.*random"
-    ) as caught:
+    with pytest.warns(UserWarning, match=f"{words}.*thicker walls.*random") as caught:
         run(np.full(shape, 0.5), 1000, driver=driver)
     assert [warning.filename for warning in caught] == [__file__]
 
 
 @pytest.mark.parametrize("run", [one_run, many_runs])
+@pytest.mark.parametrize(("side", "most_steps"), [(20, 512), (21, 724), (30, 16_384), (31, 23_170)])
+def test_the_size_of_a_ring_bounds_the_time(run, side, most_steps):
+    run(np.full(side, 0.5), most_steps)
+    with pytest.warns(UserWarning, match=f"side of {side} sites"):
+        run(np.full(side, 0.5), most_steps + 1)
+
+
+@pytest.mark.parametrize("run", [one_run, many_runs])
 @pytest.mark.parametrize(
     ("shape", "driver", "steps"),
-    [((6,), "random", 5000), ((10,), 30, 199), ((50, 31), 30, 5000), ((101,), 90, 5000), ((256,), 90, 300)],
+    [
+        ((6,), "random", 5000),
+        ((10,), 30, 199),
+        ((50, 31), 30, 5000),
+        ((101,), 90, 5000),
+        ((256,), 90, 300),
+        ((5000,), 30, 200),  # 2 to the power of half this side is too large for a float.
+    ],
 )
 def test_a_run_that_gets_no_warning(run, shape, driver, steps):
     assert run(np.full(shape, 0.5), steps, driver=driver).times[-1] == steps
 
 
+@pytest.mark.slow
+def test_the_misses_that_the_manual_admits():
+    for side, steps in [(20, 500), (22, 1000), (32, 10**4), (36, 10**5), (40, 10**5)]:
+        one_run(np.ones(side), steps)
+    assert not (one_run(np.ones(2048), 5000, driver=90).states % 2).any()
+
+
 def test_an_orbit_that_goes_on_counts_all_the_steps_under_its_driver():
-    with pytest.warns(UserWarning, match="lasts 300 steps"):
+    with pytest.warns(UserWarning, match="side of 10 sites"):
         dp.evolve(one_run(np.ones(10), 150), 150)
     dp.evolve(one_run(np.ones(10), 150, driver="random"), 150, driver=30)
+
+
+def test_a_loop_that_continues_an_orbit_is_warned_once():
+    orbit = one_run(np.ones(12), 1)
+    with warnings.catch_warnings(record=True, action="default") as caught:
+        for _ in range(500):
+            orbit = dp.evolve(orbit, 1)
+    assert len(caught) == 1
+
+
+def test_the_command_gives_only_advice_that_it_can_follow(tmp_path, capsys):
+    np.save(tmp_path / "channel.npy", np.eye(12, 60, dtype=bool))
+    command = ["run", str(tmp_path / "channel.npy"), "--steps", "1000", "--out", str(tmp_path / "a.npz")]
+    with warnings.catch_warnings(action="default"):
+        assert main(command) == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "side of 12 sites" in line and line.endswith("Make every side at least 50 sites long.")
+    assert "walls" not in line and "driver" not in line
+
+
+@pytest.mark.parametrize("shape", [(9,), (4, 5)])
+@pytest.mark.parametrize("X", [0, 1])
+def test_a_start_whose_X_is_all_alike(shape, X):
+    y = dp.initial_state(np.indices(shape)[-1] % 2) // 2 * 2 + X
+    for driver in (30, 1, 105):
+        with pytest.warns(UserWarning, match=f"X is {X} at every site.*initial_state"):
+            orbit = dp.evolve(y, 20, driver=driver)
+        assert (orbit.particles == orbit.particles[0]).all()
+    dp.evolve(y, 0)
+    dp.evolve(y, 20, driver="random", run=0)
+
+
+@pytest.mark.parametrize("choice", [{"run": 1}, {"seed": 1}])
+@pytest.mark.parametrize("shape", [(60,), pytest.param((50, 50), marks=pytest.mark.slow)])
+def test_a_loop_that_would_toss_the_same_coins(shape, choice):
+    gas = np.full(shape, 0.5)
+    y = dp.initial_state(gas, **choice)
+    for start in (y, dp.evolve(y, 3)):
+        with pytest.warns(UserWarning, match="tosses the same coins.*run=r.*run=0") as caught:
+            warned = dp.evolve(start, 5, driver="random")
+        assert [warning.filename for warning in caught] == [__file__]
+        assert np.array_equal(warned.states, dp.evolve(start, 5, driver="random", run=0).states)
+
+    dp.evolve(y, 0, driver="random")
+    dp.evolve(y, 5, driver="random", **choice)
+    dp.evolve(dp.evolve(y, 5, **choice), 5, driver="random")
+    dp.evolve(dp.evolve(dp.initial_state(gas), 5, driver="random"), 5)
 
 
 @pytest.mark.slow
@@ -95,6 +167,7 @@ def test_the_warned_channel_is_wrong_and_both_remedies_mend_it():
     [
         (dp.widgets.patterns, {"length": 10, "time": 2000}, "too short"),
         (dp.widgets.bar, {"length": 10, "runs": 10}, "too short"),
+        (dp.widgets.bar, {"length": 32, "time": 100_000, "runs": 10}, "too short"),
         (dp.widgets.drivers, {"length": 128, "driver": 90}, "not diffusion"),
     ],
 )

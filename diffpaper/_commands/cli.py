@@ -71,7 +71,8 @@ def _say(words: str) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say(f"warning: {message}")
+    for_the_command_line = str(message).partition(checks.IN_PYTHON)[0]
+    _say(f"warning: {for_the_command_line}")
 
 
 def _in_one_line(error: BaseException) -> str:

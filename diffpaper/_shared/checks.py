@@ -218,6 +218,10 @@ def _describe(value: Any) -> str:
 # Calls that are legal, but almost surely a slip
 
 
+# Ends a warning with advice that only a Python program can follow. The command line leaves that part out.
+IN_PYTHON = " In Python, "
+
+
 def warn(message: str) -> None:
     """Warn at the user's own line: the nearest caller outside this package."""
     frame = sys._getframe()

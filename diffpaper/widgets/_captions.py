@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
+from .._slips import BITS_REPEAT
 from .._walkers import Estimate
 
 SHORTEST_RING = 30  # On fewer sites than this, rule 30 may soon repeat itself.
@@ -69,5 +70,5 @@ def too_short(lattice: str, length: int) -> str:
 def own_verdict() -> Iterator[None]:
     """Hide the library's warning that the bits repeat, for a panel that says so itself. Also a decorator."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the bits of rule")
+        warnings.filterwarnings("ignore", BITS_REPEAT)
         yield

@@ -17,7 +17,18 @@ PAGE = Path(__file__).parents[2] / "docs" / "paper.md"
 # The table's columns: the number of runs for each time k.
 RUNS = {10**3: 400_000, 10**4: 400_000, 10**5: 100_000, 10**6: 10_000}
 # Its rows: the last time for each length. The shortest rings have failed long before the last columns.
-LAST_TIME = {21: 10**4, 22: 10**4, 23: 10**4, 30: 10**6, 36: 10**6, 50: 10**6}
+LAST_TIME = {
+    16: 10**4,
+    20: 10**4,
+    21: 10**4,
+    22: 10**4,
+    23: 10**4,
+    30: 10**6,
+    32: 10**4,
+    36: 10**6,
+    40: 10**5,
+    50: 10**6,
+}
 
 ONE = np.uint64(1)
 
@@ -25,7 +36,7 @@ ONE = np.uint64(1)
 @njit
 def from_left(row, sites):
     """Give each site of the ring the bit of its left neighbour. Site i is the bit with the value 2^i."""
-    all_sites = (ONE << sites) - ONE
+    all_sites = ~np.uint64(0) >> (np.uint64(64) - sites)
     return ((row << ONE) & all_sites) | (row >> (sites - ONE))
 
 
@@ -59,7 +70,7 @@ def displacements(first_rows, sites, steps):
 
 
 def random_rows(sites, runs):
-    return np.random.PCG64(0).random_raw(runs) % np.uint64(2**sites)
+    return np.random.PCG64(0).random_raw(runs) & np.uint64(2**sites - 1)
 
 
 def entry(sites, k):
@@ -79,7 +90,7 @@ def table_row(sites):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("sites", [21, 36, 50])
+@pytest.mark.parametrize("sites", [21, 36, 50, 64])
 def test_a_ring_in_one_integer_walks_as_in_the_library(sites):
     rows = random_rows(sites, 50)
     expected = []
@@ -94,3 +105,18 @@ def test_a_ring_in_one_integer_walks_as_in_the_library(sites):
 @pytest.mark.parametrize("sites", LAST_TIME)
 def test_the_table_of_short_rings(sites):
     assert table_row(sites) in PAGE.read_text("utf-8").splitlines()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sites", range(51, 65))
+def test_every_ring_of_50_to_64_sites_lasts_100_000_steps(sites):
+    """The ring of 50 sites is in the table. The rows are fixed, so this repeats what the page reports."""
+    value, error = map(float, entry(sites, 10**5).split(" ± "))
+    assert abs(value - 0.323) < 3 * error and error < 0.002
+
+
+@pytest.mark.slow
+def test_the_ring_of_20_sites_fails_before_it_is_warned_of():
+    values = displacements(random_rows(20, 10**6), np.uint64(20), 500) ** 2 / (2 * 500)
+    page = PAGE.with_name("interface.md").read_text("utf-8")
+    assert f"On 20 sites, D comes out as {values.mean():.2f} at k = 500" in page

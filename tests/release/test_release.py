@@ -5,6 +5,7 @@ They are never regenerated: each later release has a folder of its own. The note
 of `028afd3`.
 """
 
+import dataclasses
 import inspect
 import json
 import pickle
@@ -138,6 +139,13 @@ def test_an_ensemble_csv(tmp_path, release):
     assert (tmp_path / "now.csv").read_bytes() == (release / "ensemble.csv").read_bytes()
 
 
+@pytest.mark.parametrize("name", ["results", "walls", "ensemble_walls"])
+def test_a_result_is_made_again_from_its_fields(name):
+    stored = pickle.loads((SIXTH / f"{name}.pickle").read_bytes())
+    for result in stored if name == "results" else [stored]:
+        np.testing.assert_equal(vars(type(result)(*dataclasses.astuple(result))), vars(result))
+
+
 def test_evolve_has_the_released_defaults():
     y = dp.initial_state(np.eye(5, 6))
     assert np.array_equal(dp.evolve(y, 9).states, dp.evolve(y, 9, driver=30).states)
@@ -164,7 +172,9 @@ def test_a_function_takes_the_arguments_that_it_took(line):
     then = inspect.signature(eval(f"lambda {arguments[:-1]}: 0")).parameters
     now = inspect.signature(attrgetter(name)(dp)).parameters
     for place, old in enumerate(then.values()):
-        assert now[old.name].kind == old.kind
+        assert now[old.name].kind == old.kind or (
+            old.kind is old.KEYWORD_ONLY and now[old.name].kind is old.POSITIONAL_OR_KEYWORD
+        )
         if (name, old.name) not in NEW_DEFAULTS or old.default is None:
             assert now[old.name].default == old.default
         assert old.kind is not old.POSITIONAL_OR_KEYWORD or list(now)[place] == old.name

@@ -1,4 +1,4 @@
-"""Reasons to doubt the threshold that was chosen for a picture.
+"""Reasons to doubt the threshold at which a picture is cut.
 
 Nothing here changes a pattern. Each doubt becomes a warning that gives a threshold to try.
 """
@@ -37,6 +37,7 @@ class Reason(Enum):
     OUTLIERS = "is cut at a grey that separates only a few extreme pixels, so its main shape is lost"
     SPLIT = "has two clear classes of grey, but the cut runs through one of them"
     BLANK = "has almost no contrast, so the particles may be only noise"
+    BACKGROUND = "has a background with more ink than the threshold, so the background becomes particles too"
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,19 @@ def find_doubt(ink: Ink) -> Doubt | None:
     if separates_few:
         return _doubt_specks(ink, histogram, chosen)
     return None
+
+
+def doubt_given_threshold(ink: Ink, threshold: float) -> Doubt | None:
+    """A doubt if even the picture's lighter parts have more ink than `threshold`, as on off-white paper."""
+    histogram = Histogram.of(ink.values, ink.step)
+    if len(histogram.inks) == 1:
+        return None
+    division = histogram.divide_at(histogram.otsu_cut())
+    background = division.holes.median
+    if background <= FULL * threshold or _is_faint(ink, division):  # A blank page has no drawing to lose.
+        return None
+    margin = division.contrast / 20  # A cut just above the background keeps thin lines.
+    return Doubt(Reason.BACKGROUND, _threshold_near(background + margin, slack=margin / 5))
 
 
 def _is_mask(ink: Ink, histogram: Histogram) -> bool:

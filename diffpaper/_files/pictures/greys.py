@@ -41,6 +41,10 @@ class Histogram:
         return float(np.average(self.inks, weights=self.counts))
 
     @property
+    def median(self) -> float:
+        return float(self.inks[np.searchsorted(self.counts.cumsum(), self.pixels / 2)])
+
+    @property
     def spread(self) -> float:
         """The standard deviation of the ink."""
         return float(np.sqrt(np.average((self.inks - self.mean) ** 2, weights=self.counts)))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ..._shared import checks
-from .doubts import FAINT, TOLERATED, Doubt, Reason, find_doubt
+from .doubts import FAINT, TOLERATED, Doubt, Reason, doubt_given_threshold, find_doubt
 from .greys import Histogram
 from .ink import FULL, MID_GREY, Ink
 
@@ -28,13 +28,23 @@ def to_particles(
     """The particles on a lattice of this shape. `name` is the file's, for the warnings."""
     if dither:
         particles = _by_dithering(ink, shape, threshold, name)
-        _warn_if_uniform(particles, name)
-        return particles
-    if threshold is None:
+    elif threshold is None:
         return _by_chosen_threshold(_with_mid_grey_light(ink), shape, name)
-    particles = _at_threshold(ink.values, shape, threshold)
-    if _is_too_fine(ink.values, threshold, particles):
+    else:
+        particles = _at_threshold(ink.values, shape, threshold)
+
+    # The user's threshold and dithering are obeyed. But if they lose the picture, we name the cause.
+    is_too_fine = not dither and threshold is not None and _is_too_fine(ink.values, threshold, particles)
+    doubt = None
+    if threshold is not None and (is_too_fine or particles.all()):
+        doubt = doubt_given_threshold(ink, threshold)
+
+    if doubt is not None:
+        _warn_of(doubt, name)
+    elif is_too_fine:
         _warn_too_fine(name, shape)
+    elif dither:
+        _warn_if_uniform(particles, name)
     return particles
 
 

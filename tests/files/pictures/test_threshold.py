@@ -291,6 +291,38 @@ def test_inverting_the_sample_gives_its_eye_in_silence():
     assert np.array_equal(dp.load_pattern(DATA / "fish.png", invert=True), is_white)
 
 
+# A maze of one's own, read as notebook 6 reads it
+
+
+def maze(paper, noise=0):
+    """Two rooms on 1200 × 720 pixels. A site will be 20 pixels wide, and each line is 6 pixels thick."""
+    pixels = np.pad(np.full((708, 1188), paper, "u1"), 6)
+    pixels[:, 397:403] = 0
+    return with_noise(pixels, noise)
+
+
+@pytest.mark.parametrize(("noise", "options"), [(0, {}), (5, {}), (12, {}), (0, {"dither": True})], ids=str)
+def test_off_white_paper_under_a_low_threshold(save, noise, options):
+    path = save(maze(225, noise))
+    with pytest.warns(UserWarning, match="background with more ink than the threshold") as caught:
+        assert dp.load_pattern(path, size=60, threshold=0.05, **options).all()  # It is obeyed.
+    (words,) = (str(warning.message) for warning in caught)
+    assert "dither" not in words
+    walls = dp.load_pattern(path, size=60, threshold=float(re.search(r"threshold=([\d.]+)", words)[1]))
+    assert np.array_equal(walls, dp.load_pattern(save(maze(255)), size=60, threshold=0.05))
+
+
+@pytest.mark.filterwarnings("ignore:.*too fine")
+@pytest.mark.parametrize(("thickness", "can_leak"), [(9, True), (10, True), (11, False)])
+def test_a_line_must_be_thicker_than_a_tenth_of_a_site(save, thickness, can_leak):
+    """A site is 100 pixels wide. Each row of sites has the line at another place."""
+    pixels = np.full((100, 300), 255, "u1")
+    for row in range(100):
+        pixels[row, 100 + row : 100 + row + thickness] = 0
+    walls = dp.load_pattern(save(pixels), size=(100, 3), threshold=0.05)
+    assert walls.any(axis=1).all() != can_leak
+
+
 # The command line
 
 
