@@ -53,10 +53,10 @@ def warn_if_bits_repeat(shape: tuple[int, ...], driver: int | str, steps: int) -
     if not short_sides:
         return
     places = " and ".join(f"on a side of {side} sites" for side in short_sides)
-    if driver == 30:
+    if driver == 30 and max(short_sides) < _ADVISED_SIDE:
         remedy = f"Make every side at least {_ADVISED_SIDE} sites long"
-    else:
-        remedy = "Try sides of other lengths"  # A longer side can be worse: rule 90 fails on 64 and 128.
+    else:  # We know no safe length. A longer side can even be worse: rule 90 fails on 64 and 128.
+        remedy = "Try fewer steps, or sides of other lengths"
     checks.warn(
         f"{BITS_REPEAT} {driver} can repeat {places} before this run ends, so the particles may freeze or "
         f"fly, and not diffuse. {remedy}.{checks.IN_PYTHON}you can lengthen a side with thicker walls, or "

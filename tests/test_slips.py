@@ -93,6 +93,12 @@ def test_the_misses_that_the_manual_admits():
     assert not (one_run(np.ones(2048), 5000, driver=90).states % 2).any()
 
 
+def test_a_side_of_50_sites_is_not_told_to_have_50():
+    late = dp.Orbit(np.array([2**24]), dp.initial_state(np.ones(50))[np.newaxis])
+    with pytest.warns(UserWarning, match="side of 50 sites .* not diffuse. Try fewer steps"):
+        dp.evolve(late, 1)
+
+
 def test_an_orbit_that_goes_on_counts_all_the_steps_under_its_driver():
     with pytest.warns(UserWarning, match="side of 10 sites"):
         dp.evolve(one_run(np.ones(10), 150), 150)
