@@ -9,6 +9,7 @@ from typing import Any
 
 import nbformat
 import numpy as np
+from PIL import Image, ImageSequence
 
 import diffpaper as dp
 from diffpaper._commands.figures.stage import DRAW, STAGE
@@ -46,11 +47,20 @@ def save_readme_picture(path: Path, notebook: Any) -> None:
             write(IMAGES / f"{name}.png", base64.b64decode(figure.data["image/png"]))
 
 
-def opening(folder: Path) -> dict[str, Any]:
-    """The animation at the top of the first notebook, as an attachment."""
+def save_opening_film(folder: Path) -> None:
+    """The film at the top of the first notebook, as an animated PNG.
+
+    A browser plays it, and LaTeX prints its first frame. LaTeX cannot read a GIF, and Jupyter Book cannot
+    read a picture that is attached to a notebook.
+    """
     orbit = dp.evolve(dp.initial_state(lettering("diffusion", 200)[0][76:124]), 400)
     dp.save_orbit(orbit.at(np.arange(1, 61) ** 2 // 9), folder / "dissolve.gif")
-    return {"dissolve.gif": {"image/gif": base64.b64encode((folder / "dissolve.gif").read_bytes()).decode()}}
+    with Image.open(folder / "dissolve.gif") as film:
+        frames = [frame.convert("RGB") for frame in ImageSequence.Iterator(film)]
+        durations = [frame.info["duration"] for frame in frames]
+    first, *rest = (frame.quantize(palette=frames[0].quantize(2)) for frame in frames)
+    first.save(folder / "dissolve.png", save_all=True, append_images=rest, duration=durations)
+    write(IMAGES / "dissolve.png", (folder / "dissolve.png").read_bytes())
 
 
 def refresh_exercises(stage: Path) -> None:
@@ -80,7 +90,7 @@ def main() -> None:
                 notebook = nbformat.read(path, 4)
                 run_notebook(notebook, stage)
                 if path.stem == "00_start":
-                    notebook.cells[0].attachments = opening(stage)
+                    save_opening_film(stage)
                 if path.stem == "03_block":
                     write(IMAGES / "fig4.png", (stage / "fig4.png").read_bytes())
                 save_readme_picture(path, notebook)

@@ -46,9 +46,9 @@ def test_only_the_experiments_use_the_kernels_and_only_their_face():
     assert users == {("_evolve",), ("_ensemble",), ("_walkers",)}
 
 
-def test_the_kernels_know_only_what_a_job_is():
+def test_the_kernels_know_only_of_jobs_and_their_progress():
     used = {(target, *rest) for source, target, rest in imports() if source == "_kernels"}
-    assert used == {("_shared", "jobs")}
+    assert used == {("_shared", "jobs"), ("_shared", "progress")}
 
 
 def test_each_folder_says_what_is_inside():

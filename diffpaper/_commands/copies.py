@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from .._shared.paths import DOCS, NOTEBOOKS
 from .._shared.writing import writable_folder, write
 
-_LINKED_PAGES = ("glossary.md", "recipes.md", "paper.md", "images/fig4.png")
+_LINKED_PAGES = ("glossary.md", "recipes.md", "paper.md")
+_LINKED_PICTURES = ("images/dissolve.png", "images/fig4.png")
 
 
 def copy_notebooks(folder: Path) -> None:
@@ -40,7 +42,25 @@ def _originals() -> dict[Path, bytes]:
             originals[source.relative_to(NOTEBOOKS)] = source.read_bytes().replace(b"../docs/", b"docs/")
     for name in _LINKED_PAGES:
         originals[Path("docs", name)] = (DOCS / name).read_bytes().replace(b"../notebooks/", b"../")
+    for usual, in_jupyterlab in _links_to_headings().items():
+        originals = {name: content.replace(usual, in_jupyterlab) for name, content in originals.items()}
+    for name in _LINKED_PICTURES:
+        originals[Path("docs", name)] = (DOCS / name).read_bytes()
     return originals
+
+
+def _links_to_headings() -> dict[bytes, bytes]:
+    """How a link to each heading of the pages ends on GitHub, and how it must end in JupyterLab.
+
+    Both put hyphens for spaces. But GitHub drops capitals and punctuation, and JupyterLab keeps them.
+    """
+    links = {}
+    for name in _LINKED_PAGES:
+        for heading in re.findall(rb"^#+ (.*\S)", (DOCS / name).read_bytes(), re.MULTILINE):
+            in_jupyterlab = heading.replace(b" ", b"-")
+            on_github = re.sub(rb"[^\w-]", b"", in_jupyterlab).lower()
+            links[b"#%s)" % on_github] = b"#%s)" % in_jupyterlab
+    return links
 
 
 def _text_and_code(content: bytes) -> list[Any]:

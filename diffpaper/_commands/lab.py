@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from . import warm
+from . import server, warm
 from .copies import copy_notebooks
 
 DEFAULT_FOLDER = Path("diffpaper-notebooks")
@@ -44,12 +44,9 @@ def start_lab(folder: Path | None, arguments: Sequence[str]) -> None:
         raise RuntimeError("JupyterLab is not installed here: run `make lab`, or `pip install jupyterlab`")
     folder = folder or DEFAULT_FOLDER
     copy_notebooks(folder)
-    sys.argv[1:] = [
-        *_folder_options(folder.resolve(), arguments),
-        *_shell_options(arguments),
-        "--LabApp.default_url=/lab/tree/00_start.ipynb",
-        *arguments,
-    ]
+    sys.argv[1:] = [*_opening_options(folder.resolve(), arguments), *arguments]
+    if os.name != "nt":
+        os.environ[server.SHELL] = os.environ.get("SHELL") or "sh"
     with tempfile.TemporaryDirectory(prefix="diffpaper-") as scratch, _compiling_in_background():
         _write_kernel(Path(scratch))
         _put_first("JUPYTER_PATH", Path(scratch))
@@ -60,23 +57,21 @@ def start_lab(folder: Path | None, arguments: Sequence[str]) -> None:
         runpy.run_module("jupyterlab", run_name="__main__")
 
 
-def _folder_options(folder: Path, arguments: Sequence[str]) -> list[str]:
-    """The options by which Jupyter serves `folder` and opens there, whatever its configuration says."""
+def _opening_options(folder: Path, arguments: Sequence[str]) -> list[str]:
+    """The options by which Jupyter serves `folder` and opens its first notebook, whatever it is set to.
+
+    What the reader types with the command still counts, so we leave out each option that would contradict it.
+    """
+    typed = " ".join(arguments).replace("-", "_")
     options = [f"--notebook-dir={folder}"]
-    typed = " ".join(arguments).replace("-", "_")  # What the reader types with the command still counts.
-    if "root_dir" not in typed:
-        options += [f"--{name}.root_dir={folder}" for name in _FILE_MANAGERS]
+    if "root_dir" in typed:  # Jupyter will serve other files, and `folder` may not be among them.
+        return options
+    options += [f"--{name}.root_dir={folder}" for name in _FILE_MANAGERS]
     if "preferred_dir" not in typed:
         options += [f"--{name}.preferred_dir={folder}" for name in ("ServerApp", *_FILE_MANAGERS)]
+    if "default_url" not in typed:
+        options.append("--LabApp.default_url=/lab/tree/00_start.ipynb")
     return options
-
-
-def _shell_options(arguments: Sequence[str]) -> list[str]:
-    """If our output goes to a file, Jupyter's terminals are login shells, which may discard our PATH."""
-    if os.name == "nt" or sys.stdout.isatty() or "terminado_settings" in " ".join(arguments):
-        return []
-    settings = {"shell_command": [os.environ.get("SHELL") or "sh"]}
-    return [f"--ServerApp.terminado_settings={settings!r}"]
 
 
 def _write_kernel(folder: Path) -> None:

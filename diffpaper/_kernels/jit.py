@@ -6,7 +6,6 @@ Most of this file shortens the wait at a reader's first call. None of it changes
 from __future__ import annotations
 
 import logging
-import os
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -15,6 +14,7 @@ from numba import config, njit, typeof, types
 from numba.core import event
 from numba.extending import intrinsic, overload, typeof_impl
 
+from .._shared.progress import COMPILING, is_silenced
 from .cache import keep_on_disk, renamed
 
 _OPTIONS = {
@@ -131,8 +131,8 @@ class _CompileNotice(event.Listener):
         if self.said or not module.startswith("diffpaper."):
             return
         self.said = True
-        if not os.environ.get("TQDM_DISABLE"):
-            logging.getLogger("diffpaper").warning("Compiling for a few seconds, this once.")
+        if not is_silenced():
+            logging.getLogger("diffpaper").warning(COMPILING)
 
     def on_end(self, event: Any) -> None:
         pass

@@ -7,6 +7,7 @@ jobs        long work as short jobs, on threads or on any other executor
 progress    the progress bar
 colours     the colours of every picture and plot
 bitmaps     a lattice as a bare picture, and PNG bytes
+stills      the words by which a panel is known in a saved notebook
 paths       where the package's own data, docs and notebooks are
 writing     how a file is written, so that nothing is lost
 """

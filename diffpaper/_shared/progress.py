@@ -14,13 +14,21 @@ import time
 from typing import Any, Self
 
 PATIENCE = 2.0  # Seconds of work before a progress bar appears unasked.
+COMPILING = "Compiling for a few seconds, this once."  # `diffpaper figures` passes this line on.
+
+_WORDS_FOR_NO = ("", "0", "f", "false", "n", "no", "none", "null", "off")  # As tqdm reads them.
+
+
+def is_silenced() -> bool:
+    """Whether tqdm's own switch, the environment variable TQDM_DISABLE, asks for no signs of progress."""
+    return os.environ.get("TQDM_DISABLE", "").strip().lower() not in _WORDS_FOR_NO
 
 
 class Progress:
     """Counts steps up to `total`. `show=None` shows a bar once the work has taken `PATIENCE` seconds."""
 
     def __init__(self, total: int, show: bool | None) -> None:
-        if show is None and os.environ.get("TQDM_DISABLE"):  # This is tqdm's own switch.
+        if show is None and is_silenced():
             show = False
         self._total = total
         self._show = show

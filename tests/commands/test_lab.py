@@ -19,6 +19,7 @@ from jupyterlab_server.settings_utils import _get_overrides
 from websocket import create_connection
 
 from diffpaper._commands.cli import main
+from diffpaper._commands.server import SHELL
 from diffpaper._shared.paths import NOTEBOOKS
 from tests.lab import running_lab
 
@@ -36,7 +37,7 @@ def starts(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(runpy, "run_module", look_around)
     monkeypatch.setattr(sys, "argv", ["diffpaper"])
-    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
+    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH", SHELL):
         monkeypatch.setenv(name, "")
     monkeypatch.setenv("PATH", os.environ["PATH"])  # So that it is put back after the test.
     return found
@@ -77,6 +78,18 @@ def test_every_link_in_the_copies_leads_to_a_copy(starts):
             targets.add((file.parent / link).resolve())
     assert {folder / "docs" / "recipes.md", folder / "solutions" / "09_exercises.ipynb"} <= targets
     assert targets <= set(folder.rglob("*"))
+
+
+def test_a_link_to_a_section_has_jupyterlabs_name_for_its_heading(starts):
+    assert main(["lab", "mine"]) == 0
+    reached = set()
+    for file in [*Path("mine").rglob("*.ipynb"), *Path("mine").glob("docs/*.md")]:
+        for page, section in re.findall(r"\]\(([\w./]*)#([^)]+)\)", file.read_text("utf-8")):
+            text = (file.parent / (page or file.name)).read_text("utf-8")
+            headings = re.findall(r'^(?: *")?#+ (.*?)(?:\\n",)?$', text, re.MULTILINE)  # Also in a notebook.
+            assert section in [heading.replace(" ", "-") for heading in headings]
+            reached.add(section)
+    assert {"The-limits-of-rule-30", "Why-D-is-0.323"} <= reached
 
 
 def test_the_kernel_is_this_python_and_declares_what_ipykernel_does(starts):
@@ -124,6 +137,23 @@ def test_lab_serves_the_copies_whatever_folder_jupyter_is_set_to(tmp_path, setti
         assert "00_start.ipynb" in files
         assert re.search(r'"preferredPath": "/?"', ask(server, "/lab"))
         assert json.loads(ask(server, "/api/kernelspecs/python3"))["spec"]["argv"][0] == sys.executable
+
+
+@pytest.mark.slow
+def test_a_typed_root_is_served(tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "mine.txt").touch()
+    with running_lab(tmp_path, f"--ContentsManager.root_dir={tmp_path / 'other'}") as server:
+        assert [entry["name"] for entry in json.loads(ask(server, "/api/contents"))["content"]] == [
+            "mine.txt"
+        ]
+
+
+@pytest.mark.slow
+def test_a_typed_first_page_is_opened(tmp_path):
+    with running_lab(tmp_path, "--LabApp.default_url=/lab/tree/02_bar.ipynb") as server:
+        log = (tmp_path / "server.log").read_text("latin-1")
+    assert f"{server.address}/lab/tree/02_bar.ipynb" in log and "Traceback" not in log
 
 
 def test_a_folder_that_is_typed_with_the_command_counts(starts):
@@ -179,6 +209,18 @@ def test_this_environments_commands_come_first(starts):
     assert folders == [sysconfig.get_path("scripts"), str(Path(sys.executable).parent), "elsewhere"]
 
 
+def type_in_a_terminal(server, command):
+    name = json.loads(ask(server, "/api/terminals", "POST"))["name"]
+    address = f"{server.address.replace('http', 'ws')}/terminals/websocket/{name}?token={server.token}"
+    terminal = create_connection(address, timeout=60, http_no_proxy=["127.0.0.1"])
+    terminal.send(json.dumps(["stdin", f"{command}; echo $((6 * 7))done\r"]))
+    shown = ""
+    while "42done" not in shown:
+        shown += terminal.recv()
+    terminal.close()
+    return shown
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="the command is for a Unix shell")
 def test_a_terminal_finds_this_environments_commands(tmp_path, monkeypatch):
@@ -186,12 +228,16 @@ def test_a_terminal_finds_this_environments_commands(tmp_path, monkeypatch):
     (tmp_path / ".profile").write_text("PATH=/usr/bin:/bin")  # As a login shell does on Debian.
     monkeypatch.setenv("SHELL", "/bin/sh")
     with running_lab(tmp_path) as server:
-        name = json.loads(ask(server, "/api/terminals", "POST"))["name"]
-        address = f"{server.address.replace('http', 'ws')}/terminals/websocket/{name}?token={server.token}"
-        terminal = create_connection(address, timeout=60, http_no_proxy=["127.0.0.1"])
-        terminal.send(json.dumps(["stdin", "command -v diffpaper; echo $((6 * 7))done\r"]))
-        shown = ""
-        while "42done" not in shown:
-            shown += terminal.recv()
-        terminal.close()
+        shown = type_in_a_terminal(server, "command -v diffpaper")
     assert str(Path(sysconfig.get_path("scripts"), "diffpaper")) in shown
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="the command is for a Unix shell")
+@pytest.mark.parametrize("name", ["jupyter_server_config.py", "jupyter_lab_config.py"])
+def test_a_configured_shell_is_kept(tmp_path, name):
+    (tmp_path / "JUPYTER_CONFIG_DIR").mkdir()
+    settings = {"shell_command": ["env", "CHOSEN=by-the-reader", "sh"]}
+    (tmp_path / "JUPYTER_CONFIG_DIR" / name).write_text(f"c.ServerApp.terminado_settings = {settings}")
+    with running_lab(tmp_path) as server:
+        assert "by-the-reader" in type_in_a_terminal(server, "echo $CHOSEN")

@@ -6,15 +6,17 @@ the printed equations. The expected densities are the stored counts, which other
 """
 
 import math
+import re
 
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from scipy.stats import norm
 
 import diffpaper as dp
-from diffpaper._shared.paths import DATA, NOTEBOOKS
+from diffpaper._shared.paths import DATA, DOCS, NOTEBOOKS
 from tests.support import RISK, plain_orbit, splitmix64
 
 WHITE, GREY, BLUE, GREEN = (255, 255, 255), (204, 204, 204), (16, 56, 160), (40, 165, 110)
@@ -22,7 +24,7 @@ FOUR_STATES = np.array([WHITE, GREY, BLUE, GREEN])
 PARTICLES_ONLY = np.array([WHITE, WHITE, BLUE, BLUE])
 
 
-def figures_of(name):
+def figures_of(name, change=lambda code: code):
     """The figures that a notebook publishes, by number, and the others that it shows, in their order."""
     published = {}
     shown = []
@@ -32,7 +34,7 @@ def figures_of(name):
         patch.setattr(plt, "show", lambda: shown.append(plt.gcf()))
         for cell in nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4).cells:
             if cell.cell_type == "code" and "widgets" not in cell.metadata.get("tags", []):
-                exec(cell.source, names)
+                exec(change(cell.source), names)
     plt.close("all")
     return published, shown
 
@@ -68,6 +70,13 @@ def assert_key_to_four_states(figure):
     assert np.array([patch.get_facecolor()[:3] for patch in legend.get_patches()]) == pytest.approx(
         FOUR_STATES / 255
     )
+
+
+def assert_legible(figure):
+    """No lettering is under 6 pt when the figure is as wide as the paper's text, which is 12.2 cm."""
+    figure.draw_without_rendering()
+    sizes = [text.get_fontsize() for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+    assert min(sizes) * 12.2 / (2.54 * figure.get_figwidth()) >= 6
 
 
 def low_bits(sites, seed, axis=0):
@@ -111,7 +120,8 @@ def assert_lines(ax, x, expected):
         assert line.get_visible()
         assert line.get_xdata() == pytest.approx(x)
         assert line.get_ydata() == pytest.approx(expected[line.get_label()], abs=1e-9)
-    assert set(expected) <= {text.get_text() for text in ax.get_legend().get_texts()}
+    legend = ax.get_legend() or ax.figure.legends[0]
+    assert set(expected) <= {text.get_text() for text in legend.get_texts()}
     bottom, top = ax.get_ylim()
     assert bottom <= 0 and 1 <= top < 1.1
 
@@ -124,6 +134,7 @@ def stored_density(number, times):
 
 def test_figure_1():
     figure = figures_of("01_patterns")[0][1]
+    assert_legible(figure)
     assert_key_to_four_states(figure)
     a, b, c, d = figure.axes
     scattered = np.random.PCG64(1).random_raw(50) % 2
@@ -140,6 +151,7 @@ def bar():
 
 
 def test_figure_2(bar):
+    assert_legible(bar[0][2])
     assert_key_to_four_states(bar[0][2])
     a, b = bar[0][2].axes
     states = orbit_by_table_1([0] * 50, seed=0, steps=800, is_bar=True)[::10]
@@ -151,6 +163,7 @@ def test_figure_3(bar):
     published, (comparison,) = bar
     x = np.arange(100) / 99
     density = stored_density(3, [100, 1000, 10_000, 100_000])
+    assert_legible(published[3])
     (ax,) = published[3].axes
     assert_lines(ax, x, {f"$k$ = {k}": density[k] for k in density} | {"steady state, $1-x$": 1 - x})
     assert ax.get_xlim() == (0, 1)
@@ -169,7 +182,7 @@ def test_figure_4():
     density = stored_density(4, [0, 50, 200, 500, 2000])
     assert_lines(a, x, {f"$k$ = {k}": density[k] for k in density})
     assert [line.get_label() for line in a.lines if line.get_linestyle() == ":"] == ["$k$ = 50"]
-    published[4].draw_without_rendering()
+    assert_legible(published[4])
     assert a.get_xlim() == (x[0], x[-1]) and a.child_axes[0].get_xlim() == pytest.approx((0, 299))
 
     width = 2 * math.sqrt(1 / 4 * 50 / 15**2)
@@ -179,8 +192,21 @@ def test_figure_4():
     assert residuals.axes[0].lines[-1].get_ydata() == pytest.approx(density[50] - equation_11, abs=1e-9)
 
 
+def test_the_recipe_for_a_narrow_column():
+    (lines,) = re.findall(r"```py\n(.*?)\n```", (DOCS / "recipes.md").read_text("utf-8"), re.DOTALL)
+    figure = figures_of("03_block", lambda code: re.sub(r"fig, \(a, b\) =.*", lines, code))[0][4]
+    figure.draw_without_rendering()
+    assert 2.54 * figure.get_figwidth() == pytest.approx(8.6)
+    for legend in (figure.axes[0].get_legend(), *figure.legends):
+        box = legend.get_window_extent()
+        assert figure.bbox.containsx(box.x0) and figure.bbox.containsx(box.x1)
+        for line in (line for ax in figure.axes for line in ax.lines):
+            assert not box.count_contains(line.get_transform().transform(line.get_xydata()))
+
+
 def test_figure_5():
     published, (two_colours,) = figures_of("04_ca_image")
+    assert_legible(published[5])
     with np.load(DATA / "fig5.npz") as stored:
         states = stored["states_0"]
     letters = plt.imread(DATA / "ca.png").reshape(250 * 250, -1)[:, 0] < 0.5

@@ -8,6 +8,7 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import diffpaper as dp
+from tests.support import python
 
 ROOT = Path(__file__).parents[2]
 
@@ -31,3 +32,10 @@ def test_every_package_that_the_library_imports_is_declared():
 
 def test_the_citation_names_this_version():
     assert f"version: {dp.__version__}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
+
+
+def test_a_folder_named_diffpaper_does_not_hide_the_package(tmp_path):
+    """So it is for a script that lies beside a clone."""
+    (tmp_path / "diffpaper").mkdir()
+    done = python("-c", "import diffpaper; print(diffpaper.__version__)", cwd=tmp_path)
+    assert done.stdout.strip() == dp.__version__

@@ -76,7 +76,7 @@ def test_each_block_runs_when_it_is_pasted_and_prints_what_is_stated(tmp_path, p
 
 @pytest.mark.slow
 def test_the_recipe_for_the_terminal():
-    (command,) = re.findall(r"```sh\n(.*)\n```", RECIPES)
+    (command,) = re.findall(r"```sh\n(diffpaper .*)\n```", RECIPES)
     copy_notebooks(DEFAULT_FOLDER)
     copy = DEFAULT_FOLDER / "03_block.ipynb"
     copy.write_bytes(copy.read_bytes().replace(b'"k = 50 ', b'"k = 200 '))

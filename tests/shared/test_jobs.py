@@ -151,6 +151,18 @@ def test_a_bar_that_appears_late_counts_the_earlier_work(monkeypatch, capsys):
     assert "100%" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("value", "shows"),
+    [("0", True), ("False", True), (" off", True), ("", True), ("1", False), ("yes", False)],
+)
+def test_tqdms_switch(monkeypatch, capsys, value, shows):
+    monkeypatch.setenv("TQDM_DISABLE", value)
+    monkeypatch.setattr(progress, "PATIENCE", -1)
+    with progress.Progress(100, show=None) as bar:
+        bar.add(100)
+    assert ("100%" in capsys.readouterr().err) == shows
+
+
 @pytest.mark.slow
 def test_a_bar_in_a_notebook_is_no_widget(tmp_path):
     """A saved notebook would show a widget as "model not found"."""
@@ -158,7 +170,7 @@ def test_a_bar_in_a_notebook_is_no_widget(tmp_path):
     interrupted = """if True:
         threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
         try:
-            dp.ensemble([0, 1, 0] * 20, [10**14], progress=True)
+            dp.ensemble([0, 1, 0] * 40, [10**14], progress=True)
         except KeyboardInterrupt:
             pass
     """

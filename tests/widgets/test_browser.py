@@ -41,6 +41,20 @@ def test_it_opens_at_the_start_behind_a_token(page, folder):
     assert page.evaluate("async () => (await fetch('/api/contents', {credentials: 'omit'})).status") == 403
 
 
+def test_the_opening_film_plays(page):
+    film = page.get_by_alt_text("dissolving into scattered particles")
+    expect(film).to_have_js_property("complete", True)
+    first = film.screenshot()
+    assert any(film.screenshot() != first for _ in range(100))
+
+
+def test_a_link_reaches_its_section(page):
+    browser.open_notebook(page, "07_three_states.ipynb")
+    browser.show_cell(page, "def allowed_currents")
+    page.get_by_role("link", name="earlier work").first.click()
+    expect(page.get_by_role("heading", name="Earlier work")).to_be_in_viewport()
+
+
 @pytest.mark.parametrize(
     ("notebook", "name", "label"),
     [
@@ -234,7 +248,7 @@ def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
     browser.run_notebook(page, "00_start.ipynb")
     browser.show_cell(page, "dp.evolve")
     output = browser.active_output(page)
-    start("dp.ensemble([0, 1, 0] * 20, [10**14])")
+    start("dp.ensemble([0, 1, 0] * 40, [10**14])")
     expect(output.locator("progress")).to_be_visible()
     page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
     expect(output).to_contain_text("KeyboardInterrupt")

@@ -98,6 +98,7 @@ def _check(numbers: Sequence[int], stage: Path) -> None:
     if any(differences):
         raise RuntimeError("; ".join(filter(None, differences)))
     print(f"Equal to the reference: figure {', '.join(map(str, numbers))}")
+    print("Only the integers of the runs were compared, and not the pictures or the curves of the theory.")
 
 
 def _difference(number: int, stage: Path) -> str | None:

@@ -18,6 +18,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook, new_raw_cell
 
 from ..._shared.limits import cpu_count
+from ..._shared.progress import COMPILING
 from .jupyter_kernel import start_kernel
 
 # What a kernel does before a notebook's first cell. Nobody sees the cells' outputs, so it would waste time to
@@ -138,7 +139,7 @@ class _Client(NotebookClient):
     def process_message(self, msg: dict[str, Any], cell: NotebookNode, cell_index: int) -> Any:
         if msg["msg_type"] == "stream":
             for line in msg["content"]["text"].splitlines():
-                if line.startswith("Compiling for a few seconds") and line not in self._notices:
+                if line == COMPILING and line not in self._notices:
                     self._notices.add(line)
                     print(line, flush=True)
         return super().process_message(msg, cell, cell_index)

@@ -72,7 +72,7 @@ def publish(number: int, figure: Figure, *results: Orbit | Ensemble, **parameter
     if str(number) in os.environ.get(DRAW, "").split():
         figure = getattr(figure, "figure", figure)  # Axes, as `plot` returns them, stand for their figure.
         figure.savefig(stem.with_suffix(".png"), dpi=200)
-        figure.savefig(stem.with_suffix(".pdf"), dpi=300, metadata={"CreationDate": None})
+        _save_pdf(figure, stem.with_suffix(".pdf"))
         if isinstance(results[0], Ensemble) and results[0].counts.ndim == 2:  # A .csv holds a 1D lattice.
             save_ensemble(results[0], stem.with_suffix(".csv"))
 
@@ -80,6 +80,14 @@ def publish(number: int, figure: Figure, *results: Orbit | Ensemble, **parameter
     seed = parameters.pop("seed", None)
     entry = {"seed": seed, "parameters": parameters, "sha256": digest}
     stem.with_suffix(".json").write_text(json.dumps(_plain_value(entry)), encoding="utf-8")
+
+
+def _save_pdf(figure: Figure, path: Path) -> None:
+    """Save with TrueType fonts, which matplotlib calls type 42. Many publishers refuse its usual type 3."""
+    import matplotlib  # Imported late, since it is slow to load.
+
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(path, dpi=300, metadata={"CreationDate": None})
 
 
 def _integers(results: tuple[Orbit | Ensemble, ...]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import base64
 import contextvars
 import html
+import os
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -22,11 +23,12 @@ from IPython.display import display
 from PIL import Image, ImageDraw, ImageFont
 
 from ..._shared.bitmaps import png
+from ..._shared.stills import PANEL_MARK
 from . import lifetime
 from .errors import STOPPED, describe_error
 from .sizes import HEIGHT, SCALE, WIDTH
 
-NOTE = "A still of a diffpaper panel. Run this cell for the controls."
+NOTE = f"A still of {PANEL_MARK}. Run this cell for the controls."
 PATIENCE = 0.3  # Seconds of work before the panel says that it is working.
 
 _WORKING = '<div class="diffpaper-working"><span>Working on the new picture…</span></div>'
@@ -49,6 +51,12 @@ _STYLE = """<style>
 .diffpaper-working { height: 100%; display: grid; place-items: center; background: #fffa }
 .diffpaper-working span { padding: 6px 12px; border: 1px solid #555; background: white; color: black }
 </style>"""
+
+if int(w.__version__.partition(".")[0]) < 8:
+    raise ImportError(
+        f"diffpaper's panels need ipywidgets 8 or later, but this kernel has loaded {w.__version__}. Upgrade "
+        "ipywidgets, and restart the kernel. Google Colab is not supported."
+    )
 
 
 class Drawing(NamedTuple):
@@ -244,7 +252,8 @@ class Panel(w.HBox):
             return
         data, metadata = self._repr_mimebundle_()
         run_by_a_program = lifetime.current_request().get("content", {}).get("allow_stdin") is False
-        if run_by_a_program:
+        is_voila = "VOILA_KERNEL_ID" in os.environ  # It is a program too, but its page has a kernel.
+        if run_by_a_program and not is_voila:
             # In one output, nbconvert would prefer the live view, which needs the web, to the still.
             live_view = {kind: data.pop(kind) for kind in list(data) if "widget" in kind}
             display(live_view, raw=True)

@@ -35,6 +35,7 @@ def test_files_and_manifest(tmp_path):
 
     done = figures(3, "--out", out, "--check", env={"PYTHONIOENCODING": "cp1251"})
     assert (done.returncode, done.stderr) == (0, "")
+    assert "Equal to the reference: figure 3\nOnly the integers" in done.stdout
     assert sorted(os.listdir(out)) == ["fig3.csv", "fig3.pdf", "fig3.png", "manifest.json"]
     assert figures(4, "--out", out).returncode == 0
     assert [path.read_bytes() for path in NOTEBOOKS.glob("*.ipynb")] == before

@@ -42,6 +42,16 @@ def test_axes_stand_for_their_figure(tmp_path, monkeypatch):
     assert (tmp_path / "fig1.png").exists()
 
 
+def test_a_pdf_has_truetype_fonts(tmp_path, monkeypatch):
+    monkeypatch.setenv(STAGE, str(tmp_path))
+    monkeypatch.setenv(DRAW, "1")
+    figure = Figure((1, 1))
+    figure.suptitle(r"density $\rho$")
+    dp.publish(1, figure, dp.evolve([3, 0, 0], 1))
+    content = (tmp_path / "fig1.pdf").read_bytes()
+    assert b"/FontFile2" in content and b"/Type3" not in content  # FontFile2 holds a TrueType font.
+
+
 def test_no_results():
     with pytest.raises(TypeError, match="results must be at least one Orbit or Ensemble"):
         dp.publish(1, Figure())
