@@ -83,10 +83,15 @@ def low_bits(sites, seed, axis=0):
     return np.array([splitmix64(seed, 0, 0, 0, axis, site) & 1 for site in range(sites)])
 
 
-def orbit_by_table_1(particles, seed, steps, is_bar=False):
+def table_1():
     *cases, printed = np.loadtxt(DATA / "table1.csv", int, delimiter=",", skiprows=1).T
     table = np.zeros((4, 4, 4), int)
     table[*cases] = printed
+    return table
+
+
+def orbit_by_table_1(particles, seed, steps, is_bar=False):
+    table = table_1()
     y = 2 * np.array(particles, int) + low_bits(len(particles), seed)
     rows = []
     for _ in range(steps + 1):
@@ -226,6 +231,38 @@ def test_figure_5():
     assert {labels(ax)[1] for ax in published[5].axes} <= {"row", ""}
     for ax, y in zip(two_colours.axes, states[:3], strict=True):
         assert np.array_equal(picture(ax), PARTICLES_ONLY[y // 2])
+
+
+def test_the_64_cases_of_notebook_5():
+    """Each tile's arrows follow from Table 1, and its colour says what the key and the text say."""
+    names = {}
+    with pytest.MonkeyPatch.context() as patch, plt.style.context("default"):
+        patch.setattr(plt, "show", lambda: None)
+        for cell in nbformat.read(NOTEBOOKS / "05_beyond_the_paper.ipynb", 4).cells:
+            if cell.cell_type == "code" and "fig" not in names:
+                exec(cell.source, names)
+    plt.close("all")
+    (ax,) = names["fig"].axes
+    (legend,) = names["fig"].legends
+    colour_of = {patch.get_label(): patch.get_facecolor() for patch in legend.get_patches()}
+    blue = colour_of["the third move repeats the first hop"]
+    orange = colour_of["the third move is a hop back"]
+    assert blue[2] > blue[1] > blue[0] and orange[0] > orange[1] > orange[2]
+
+    table = table_1()
+    assert len({text.get_text() for text in ax.texts}) == 64
+    for tile, text in zip(ax.patches, ax.texts, strict=True):
+        assert tile.get_bbox().contains(*text.get_position())
+        bits, arrows = text.get_text().splitlines()
+        y = np.array(list(bits), int) + 2 * (np.arange(6) == 1)
+        places = [1]
+        for _ in range(3):
+            y = table[np.roll(y, 1), y, np.roll(y, -1)]
+            places.append(np.argmax(y // 2))
+        moves = (np.diff(places) + 1) % 6 - 1
+        assert arrows.split() == ["←·→"[move + 1] for move in moves]
+        assert (tile.get_facecolor() == blue) == (moves[0] * moves[2] == 1)
+        assert (tile.get_facecolor() == orange) == (moves[0] * moves[2] == -1)
 
 
 def test_the_readme_has_no_other_figures_than_the_two_below():

@@ -55,6 +55,7 @@ def assert_runs_quietly(notebook, check, folder):
         (1, "L = 20", "c.particles[0].nonzero()[0].tolist() == [8, 9, 10, 11]"),
         (2, "times = [0, 1, 5, 10, 20]; steps = 30", "len(fig.axes) == 5 and orbit.times[-1] == 30"),
         (3, "L = 200; first = 60; last = 100; k = 100", "gap.time == 100 and gap.size < 0.1"),
+        (3, "k = 2000", "gap.time == 2000"),
         (4, "times = [77, 0, 50, 200]; runs = 16", "orbit.times.tolist() == times and result.runs == 16"),
         (2, "times = [0, 10, 100]", "len(fig.axes) == 3"),
         (4, "times = [50]", "orbit.times.tolist() == [50]"),
@@ -62,6 +63,22 @@ def assert_runs_quietly(notebook, check, folder):
 )
 def test_other_parameters(tmp_path, number, parameters, check):
     assert_runs_quietly(with_parameters(number, parameters), check, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("parameters", ["L = 100", "L = 170", "first = 5; last = 35", "k = 10_000"])
+def test_a_block_that_would_run_round_the_ring(tmp_path, parameters):
+    with pytest.raises(CellExecutionError) as caught:
+        run_notebook(with_parameters(3, parameters), tmp_path)
+    assert caught.value.ename == "AssertionError" and "first and last" in caught.value.evalue
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("words", ["shaded-ball", "maze.png"])
+def test_a_drawing_of_notebook_6_needs_no_earlier_saving(tmp_path, words):
+    code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
+    run_cells(tmp_path, *code[:3], *(source for source in code if words in source))
+    assert list(tmp_path.glob("saved/*.png"))
 
 
 @pytest.mark.slow
@@ -157,5 +174,8 @@ def test_the_way_to_start_with_your_own_file(tmp_path):
     (instruction,) = re.findall(r"`(my_file = .*?)`", cells[3].source)
     edited = cells[2].source.replace('my_file = ""', instruction)
     assert run_cells(tmp_path, edited, "print(chosen.particles.sum())")[1][-1].text == "15\n"
+    change = "chosen.controls['invert'].value = True"
+    outputs = run_cells(tmp_path, cells[2].source, edited, change, edited, "print(chosen.particles.sum())")[1]
+    assert outputs[-1].text == "0\n"
     with pytest.raises(CellExecutionError, match=r"(?s)chosen\.particles.*FileNotFoundError"):
         run_cells(tmp_path, edited, edited.replace("photo.jpg", "photo"), cells[4].source)

@@ -159,6 +159,8 @@ def test_an_upload_goes_through_the_whole_notebook(page, folder, name, content):
     panel = browser.panel(page, "upload")
     upload(panel, name, content)
     expect(panel.get_by_role("status")).to_contain_text(f"{name} gives ")
+    browser.command(page, "notebook:run-cell")  # As Shift+Enter does, since the upload has selected the cell.
+    expect(panel.get_by_role("status")).to_contain_text(f"{name} gives ")
     browser.show_cell(page, "chosen.particles")
     page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-below') }")
     assert (folder / f"notebooks/saved/{name}-diffusing.gif").exists()
@@ -190,7 +192,7 @@ def test_the_advice_about_a_file_over_the_limit_works(page, folder):
     box.press("Enter")
     expect(panel.get_by_role("status")).to_contain_text("large.png gives ")
     browser.command(page, "notebook:run-cell")
-    expect(panel.get_by_role("status")).to_contain_text("fish.png gives ")
+    expect(panel.get_by_role("status")).to_contain_text("large.png gives ")
     upload(panel, "row", b"0110")
     expect(panel.get_by_role("status")).to_contain_text("row gives 2 particles")
 
