@@ -199,8 +199,8 @@ def exercise_2(D_of_walkers: Any, error_of_D: Any = None) -> str:
         raise NoAnswer(f"error_of_D is None. But {so_far}.")
     your_error = as_number("error_of_D", error_of_D)
     error = relative_error * D
-    # An error bar that is made from only a few groups of walkers is itself uncertain, so we allow a lot.
-    if not error / 3 <= your_error <= 1.75 * error:
+    # The standard deviation of N such squares is itself uncertain, by the part √(3.5/N) of its value.
+    if abs(your_error - error) > ERRORS_ALLOWED * math.sqrt(3.5 / 4000) * error:
         slips = {
             "leave out the division by the square root of the number of walkers": error * math.sqrt(4000),
             "give the error of the mean square, without dividing it by 2k": error * 800,
@@ -208,7 +208,7 @@ def exercise_2(D_of_walkers: Any, error_of_D: Any = None) -> str:
             "divide by the number of walkers, and not by its square root": error / math.sqrt(4000),
         }
         causes = [cause for cause, result in slips.items() if math.isclose(your_error, result, rel_tol=0.2)]
-        advice = "Start from the standard deviation of the squared displacements."
+        advice = "Use only this one run, and start from the standard deviation of its squared displacements."
         direction = "large" if your_error > error else "small"
         raise with_causes(f"{so_far}, but error_of_D = {your_error:.2g} is too {direction}.", causes, advice)
 
@@ -223,8 +223,7 @@ def exercise_2(D_of_walkers: Any, error_of_D: Any = None) -> str:
     plt.show()
     return (
         f"You find D = {your_D:.3f} ± {your_error:.3f}, and far more walkers give {D:.3f}.\n"
-        f"For 4000 walkers the standard error is {error:.3f}. Yours is of roughly this size, which is all "
-        f"that we check.\nThe paper's 1/4 is {(your_D - 1 / 4) / error:.0f} standard errors below your D. "
+        f"The paper's 1/4 is {(your_D - 1 / 4) / your_error:.0f} standard errors below your D. "
         "Notebook 5 says why."
     )
 
@@ -440,8 +439,11 @@ def exercise_7(mean_lifetime: Any) -> str:
     """Compare your lifetime with that of other runs."""
     as_number("mean_lifetime", mean_lifetime)
     k = np.arange(6000)
-    result = dp.ensemble(np.arange(101) == 50, k, seed=CHECK_SEED, sinks=[30, 70], progress=False)
-    chance = result.density.sum(axis=1)
+    # We make 16 times as many runs as you, so our own noise hardly counts. To save time, we count the
+    # particles only at every 20th step, and join those values by straight lines.
+    start = np.arange(101) == 50
+    result = dp.ensemble(start, k[::20], runs=160_000, seed=CHECK_SEED, sinks=[30, 70], progress=False)
+    chance = np.interp(k, result.times, result.density.sum(axis=1))
     expected = chance.sum()
     slips = {
         "give the time when half of the particles are gone, and not the mean": np.sum(chance > 0.5),
@@ -449,10 +451,10 @@ def exercise_7(mean_lifetime: Any) -> str:
         "use the heat equation with D = 1/4, and not the automaton": 20**2 / (2 / 4),
         "stop after about 1000 steps, when many particles still live": chance[:1000].sum(),
     }
-    advice = "Add up the density over all sites and all times. At the last time it must be almost 0."
-    # A lifetime has a standard deviation of √(2/3) times its mean. Both your value and ours have this error.
+    advice = "Add up the density over all sites and all times. At the last time it must be below 1/1000."
+    # A lifetime has a standard deviation of √(2/3) times its mean.
     error = math.sqrt((2 / 3) / 10_000)
-    yours = judge_number("mean_lifetime", mean_lifetime, expected, math.sqrt(2) * error, slips, advice)
+    yours = judge_number("mean_lifetime", mean_lifetime, expected, error, slips, advice)
 
     ax = new_axes()
     ax.plot(k, chance)
@@ -463,8 +465,9 @@ def exercise_7(mean_lifetime: Any) -> str:
     return (
         f"You find that the particle lives {yours:.0f} steps on average. "
         f"With 10,000 runs, the standard error is {expected * error:.0f} steps.\n"
-        f"The heat equation gives 20²/2D = {20**2 / (2 * measured_D()):.0f} steps, with the measured D. "
-        "That equation is only an approximation for a lattice."
+        f"Far more runs give {expected:.0f} steps, and the heat equation gives 20²/2D = "
+        f"{20**2 / (2 * measured_D()):.0f} steps, with the measured D.\n"
+        "With ideal coins that formula is exact on this lattice, so the small difference comes from rule 30."
     )
 
 

@@ -83,11 +83,8 @@ current = total / len(s)"""
     [
         (1, "return 2 * new_s + new_X", "y[:] = 2 * new_s + new_X\n    return list(y)"),
         (2, "# END", "mean_squares = measured_D = plt = np = dp = crowd = paths = 7\n#"),
-        (
-            2,
-            "np.std(displacements**2) / np.sqrt(4000)",
-            "np.std((displacements**2).reshape(-1, 20).mean(0)) / 19**0.5",
-        ),
+        (2, "np.std(displacements**2)", "np.std(displacements**2, ddof=1)"),
+        (2, "np.std(displacements**2)", "np.sqrt(2) * np.mean(displacements**2)"),
         (
             3,
             "blue = dp.evolve(",
@@ -95,6 +92,7 @@ current = total / len(s)"""
         ),
         (4, "times_as_long = 4", "times_as_long = time_to_dissolve(21) / time_to_dissolve(11)"),
         (6, "# END", "mean_squares = obstacles = 7\n#"),
+        (7, "range(6000)", "range(4000)"),
         (7, "still_there.sum()", "[still_there.sum()]"),
         (8, "current = np.mean(they_exchange * (s[:, 0] - s[:, 1]))", CURRENT_IN_A_LOOP),
         (
@@ -106,6 +104,32 @@ current = total / len(s)"""
 )
 def test_another_right_answer(number, old, new):
     assert verdict(number, changed(number, old, new)).startswith("✓ Right.")
+
+
+@pytest.mark.parametrize(
+    ("number", "right", "wrong", "words"),
+    [
+        (1, "return 2 * new_s + new_X", "return y", "must become"),
+        (2, "np.mean(displacements**2)", "2 * np.mean(displacements**2)", "too large"),
+        (2, "# END", "error_of_D = 0.0026\n#", "too small. Use only this one run"),
+        (3, "orange_on_left.sum() + ", "", "too few"),
+        (4, "< 0.5]", "< 0.7]", "too small"),
+        (5, ".mean(axis=1)", ".sum(axis=1)", "too large"),
+        (6, "(2 * 400)", "(4 * 400)", "too small"),
+        (7, "range(6000)", "range(1500)", "too small"),
+        (8, "current * 99", "current", "too small"),
+        (9, "(2 * k)", "k", "too large"),
+        (10, "reversed(range(3000))", "reversed(range(2900, 3000))", "particles are in the letters"),
+    ],
+)
+def test_a_wrong_answer_to_each_exercise(number, right, wrong, words):
+    said = verdict(number, changed(number, right, wrong))
+    assert said.startswith("✗ Not yet.") and words in said
+
+
+def test_with_ideal_coins_the_lifetime_of_exercise_7_is_exactly_the_formulas():
+    chances = dp.theory.mean_field(np.arange(101) == 50, range(20_000), sinks=[30, 70])
+    assert chances.sum() == pytest.approx(20**2 / (2 * 1 / 4), abs=1e-6)
 
 
 @pytest.mark.slow
@@ -130,6 +154,7 @@ def test_another_right_answer(number, old, new):
         (2, " / np.sqrt(4000)", "", "division by the square root"),
         (2, "np.sqrt(4000)", "4000", "not by its square root"),
         (2, "np.sqrt(4000) / (2 * 400)", "np.sqrt(4000) / 400", "two standard errors"),
+        (2, "np.std(displacements**2)", "np.mean(displacements**2)", "too small"),
         (3, "(orange_start, seed=seed)", "(orange_start, seed=seed + 1)", "different X"),
         (3, "dp.initial_state(blue_start, seed=seed)", "2 * blue_start", "X repeats itself"),
         (3, "steps=300", "steps=300, driver='random'", "the paper's rule"),
