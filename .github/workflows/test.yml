@@ -14,6 +14,19 @@ permissions:
   contents: read
 
 jobs:
+  lint:
+    if: ${{ !inputs.newest }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: make lint
+
   test:
     name: ${{ matrix.os }}
     strategy:
