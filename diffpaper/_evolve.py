@@ -126,9 +126,9 @@ class Orbit:
         ``np.nonzero(orbit.particles[0])``, and ``paths - paths[0]`` gives their displacements.
 
         These particles pass each other, because two that face each other change places. That is our reading
-        of the rule. In the paper's reading both stay, so on a line the particles keep their order, and their
-        mean square displacement grows like √k, and not like k. The recipe "Single file" in docs/recipes.md
-        follows the particles in that way.
+        of the rule. In the paper's reading both stay, so on a line the particles keep their order. In a gas,
+        their mean square displacement then grows like √k at long times, and not like k. The recipe
+        "Single file" in docs/recipes.md follows the particles in that way.
 
         Returns
         -------

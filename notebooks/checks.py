@@ -179,7 +179,7 @@ def exercise_1(my_step: Any) -> str:
 
 @check
 def exercise_2(D_of_walkers: Any, error_of_D: Any = None) -> str:
-    """Compare your D, and its error bar, with those of far more walkers."""
+    """Compare your D, and its standard error, with those of far more walkers."""
     D = measured_D()
     slips = {
         "divide by k and not by 2k": 2 * D,
@@ -451,7 +451,7 @@ def exercise_7(mean_lifetime: Any) -> str:
         "use the heat equation with D = 1/4, and not the automaton": 20**2 / (2 / 4),
         "stop after about 1000 steps, when many particles still live": chance[:1000].sum(),
     }
-    advice = "Add up the density over all sites and all times. At the last time it must be below 1/1000."
+    advice = "Add up the density over all sites and times, until the sum over the sites is below 1/1000."
     # A lifetime has a standard deviation of √(2/3) times its mean.
     error = math.sqrt((2 / 3) / 10_000)
     yours = judge_number("mean_lifetime", mean_lifetime, expected, error, slips, advice)

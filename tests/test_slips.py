@@ -88,7 +88,15 @@ def test_a_run_that_gets_no_warning(run, shape, driver, steps):
 
 @pytest.mark.slow
 def test_the_misses_that_the_manual_admits():
-    for side, steps in [(20, 500), (22, 1000), (32, 10**4), (36, 10**5), (40, 10**5)]:
+    for side, steps in [
+        (20, 500),
+        (22, 1000),
+        (23, 1000),
+        (30, 10**4),
+        (32, 10**4),
+        (36, 10**5),
+        (40, 10**5),
+    ]:
         one_run(np.ones(side), steps)
     assert not (one_run(np.ones(2048), 5000, driver=90).states % 2).any()
 

@@ -71,9 +71,9 @@ def test_against_the_papers_2d_equation():
 def test_evolve_against_step(shape, driver):
     walls = random_walls(shape)
     y = random_states(shape)
-    orbit = dp.evolve(y, 40, walls=walls, driver=driver)
+    orbit = dp.evolve(y, 40, walls=walls, driver=driver, run=0)
     low_bits = 2 ** len(shape) - 1
-    assert np.array_equal(orbit.states & low_bits, dp.evolve(y, 40, driver=driver).states & low_bits)
+    assert np.array_equal(orbit.states & low_bits, dp.evolve(y, 40, driver=driver, run=0).states & low_bits)
     stepped = [dp.step(frame, walls=walls) > low_bits for frame in orbit.states[:-1]]
     assert np.array_equal(stepped, orbit.particles[1:])
 

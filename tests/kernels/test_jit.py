@@ -147,7 +147,8 @@ def test_after_warming_an_empty_cache_nothing_is_compiled(tmp_path):
         for shape in [(300,), (40_000,), (20, 30), (133, 200), (3, 4, 5), (37, 37, 37)]:
             for driver in (90, "random"):
                 for density in (np.ones(shape, bool), np.full(shape, 0.3, np.float32)):
-                    dp.evolve(dp.evolve(dp.initial_state(density), 3), times=[9, 5], driver=driver, sinks=0)
+                    orbit = dp.evolve(dp.initial_state(density), 3)
+                    dp.evolve(orbit, times=[9, 5], driver=driver, run=0, sinks=0)
                     dp.ensemble(density, [3, 1], runs=70, driver=driver, sources=0, progress=False)
                 dp.diffusion_coefficient(len(shape), steps=3, driver=driver, progress=False)
     """

@@ -52,7 +52,7 @@ def assert_runs_quietly(notebook, check, folder):
 @pytest.mark.parametrize(
     ("number", "parameters", "check"),
     [
-        (1, "L = 20", "c.particles[0].nonzero()[0].tolist() == [8, 9, 10, 11]"),
+        (1, "L = 30", "c.particles[0].nonzero()[0].tolist() == [12, 13, 14, 15, 16, 17]"),
         (2, "times = [0, 1, 5, 10, 20]; steps = 30", "len(fig.axes) == 5 and orbit.times[-1] == 30"),
         (3, "L = 200; first = 60; last = 100; k = 100", "gap.time == 100 and gap.size < 0.1"),
         (3, "k = 2000", "gap.time == 2000"),

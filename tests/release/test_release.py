@@ -19,6 +19,7 @@ import numpy as np
 import pytest
 
 import diffpaper as dp
+from diffpaper._commands.server import VIEW, keep_stills
 from tests.notebooks.running import run_notebook
 from tests.support import python
 
@@ -144,6 +145,13 @@ def test_a_result_is_made_again_from_its_fields(name):
     stored = pickle.loads((SIXTH / f"{name}.pickle").read_bytes())
     for result in stored if name == "results" else [stored]:
         np.testing.assert_equal(vars(type(result)(*dataclasses.astuple(result))), vars(result))
+
+
+def test_a_saved_still_is_recognised():
+    data = {"text/plain": ["A still of a diffpaper panel. Run this cell for the controls.\n", "The bar."]}
+    cell = {"outputs": [{"data": data | {VIEW: {}}}]}
+    keep_stills({"type": "notebook", "content": {"cells": [cell]}})
+    assert cell["outputs"] == [{"data": data}]
 
 
 def test_evolve_has_the_released_defaults():

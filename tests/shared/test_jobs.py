@@ -34,6 +34,7 @@ Y = dp.initial_state(np.ones((250, 250)))
         lambda n: dp.theory.mean_field(Y / 7, [n]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the bits of rule")
 def test_ctrl_c_ends_an_endless_call(call):
     before = call(1)
     threads = set(threading.enumerate())
