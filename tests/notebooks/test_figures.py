@@ -12,6 +12,7 @@ import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
+from matplotlib.legend import Legend
 from matplotlib.text import Text
 from scipy.stats import norm
 
@@ -202,7 +203,9 @@ def test_the_recipe_for_a_narrow_column():
     figure = figures_of("03_block", lambda code: re.sub(r"fig, \(a, b\) =.*", lines, code))[0][4]
     figure.draw_without_rendering()
     assert 2.54 * figure.get_figwidth() == pytest.approx(8.6)
-    for legend in (figure.axes[0].get_legend(), *figure.legends):
+    legends = figure.findobj(Legend)
+    assert len(legends) == 2
+    for legend in legends:
         box = legend.get_window_extent()
         assert figure.bbox.containsx(box.x0) and figure.bbox.containsx(box.x1)
         for line in (line for ax in figure.axes for line in ax.lines):
