@@ -58,7 +58,8 @@ def save_opening_film(folder: Path) -> None:
     with Image.open(folder / "dissolve.gif") as film:
         frames = [frame.convert("RGB") for frame in ImageSequence.Iterator(film)]
         durations = [frame.info["duration"] for frame in frames]
-    first, *rest = (frame.quantize(palette=frames[0].quantize(2)) for frame in frames)
+    two_colours = frames[0].quantize(2)
+    first, *rest = (frame.quantize(palette=two_colours) for frame in frames)
     first.save(folder / "dissolve.png", save_all=True, append_images=rest, duration=durations)
     write(IMAGES / "dissolve.png", (folder / "dissolve.png").read_bytes())
 

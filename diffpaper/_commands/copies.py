@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -40,27 +41,41 @@ def _originals() -> dict[Path, bytes]:
         for source in sorted(NOTEBOOKS.glob(pattern)):
             # JupyterLab can open only what is inside the folder, so the pages go there and the links follow.
             originals[source.relative_to(NOTEBOOKS)] = source.read_bytes().replace(b"../docs/", b"docs/")
-    for name in _LINKED_PAGES:
-        originals[Path("docs", name)] = (DOCS / name).read_bytes().replace(b"../notebooks/", b"../")
-    for usual, in_jupyterlab in _links_to_headings().items():
-        originals = {name: content.replace(usual, in_jupyterlab) for name, content in originals.items()}
+    pages = {name: (DOCS / name).read_bytes() for name in _LINKED_PAGES}
+    for name, page in pages.items():
+        originals[Path("docs", name)] = page.replace(b"../notebooks/", b"../")
+
+    new_names = _names_of_headings(pages.values())
+    originals = {name: _with_renamed_headings(text, new_names) for name, text in originals.items()}
+
     for name in _LINKED_PICTURES:
         originals[Path("docs", name)] = (DOCS / name).read_bytes()
     return originals
 
 
-def _links_to_headings() -> dict[bytes, bytes]:
-    """How a link to each heading of the pages ends on GitHub, and how it must end in JupyterLab.
+def _names_of_headings(pages: Iterable[bytes]) -> dict[bytes, bytes]:
+    """For GitHub's name of each heading, JupyterLab's name of it. A link to a section ends with such a name.
 
     Both put hyphens for spaces. But GitHub drops capitals and punctuation, and JupyterLab keeps them.
+    So "Why D is 0.323" is "why-d-is-0323" on GitHub, and "Why-D-is-0.323" in JupyterLab.
     """
-    links = {}
-    for name in _LINKED_PAGES:
-        for heading in re.findall(rb"^#+ (.*\S)", (DOCS / name).read_bytes(), re.MULTILINE):
+    names = {}
+    for page in pages:
+        for heading in re.findall(rb"^#+ (.*\S)", page, re.MULTILINE):
             in_jupyterlab = heading.replace(b" ", b"-")
             on_github = re.sub(rb"[^\w-]", b"", in_jupyterlab).lower()
-            links[b"#%s)" % on_github] = b"#%s)" % in_jupyterlab
-    return links
+            names[on_github] = in_jupyterlab
+    return names
+
+
+def _with_renamed_headings(text: bytes, new_names: dict[bytes, bytes]) -> bytes:
+    """Put in the new name wherever a link ends with an old one, as in "[words](paper.md#name)"."""
+
+    def new_end(link_end: re.Match[bytes]) -> bytes:
+        name = link_end[1]
+        return b"#" + new_names.get(name, name) + b")"
+
+    return re.sub(rb"#([\w-]+)\)", new_end, text)
 
 
 def _text_and_code(content: bytes) -> list[Any]:

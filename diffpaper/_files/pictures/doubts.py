@@ -87,11 +87,17 @@ def doubt_given_threshold(ink: Ink, threshold: float) -> Doubt | None:
     histogram = Histogram.of(ink.values, ink.step)
     if len(histogram.inks) == 1:
         return None
+
+    # Divide the greys into a light class and a dark class. The paper is the middle grey of the light class.
     division = histogram.divide_at(histogram.otsu_cut())
     background = division.holes.median
-    if background <= FULL * threshold or _is_faint(ink, division):  # A blank page has no drawing to lose.
+    if background <= FULL * threshold:  # The paper stays empty, as it should.
         return None
-    margin = division.contrast / 20  # A cut just above the background keeps thin lines.
+    if _is_faint(ink, division):  # A blank page has no drawing to lose.
+        return None
+
+    # Advise a cut that is only a little darker than the paper, because such a cut keeps thin lines.
+    margin = division.contrast / 20
     return Doubt(Reason.BACKGROUND, _threshold_near(background + margin, slack=margin / 5))
 
 

@@ -28,24 +28,11 @@ def to_particles(
     """The particles on a lattice of this shape. `name` is the file's, for the warnings."""
     if dither:
         particles = _by_dithering(ink, shape, threshold, name)
-    elif threshold is None:
+        _warn_if_uniform(particles, ink, threshold, name)
+        return particles
+    if threshold is None:
         return _by_chosen_threshold(_with_mid_grey_light(ink), shape, name)
-    else:
-        particles = _at_threshold(ink.values, shape, threshold)
-
-    # The user's threshold and dithering are obeyed. But if they lose the picture, we name the cause.
-    is_too_fine = not dither and threshold is not None and _is_too_fine(ink.values, threshold, particles)
-    doubt = None
-    if threshold is not None and (is_too_fine or particles.all()):
-        doubt = doubt_given_threshold(ink, threshold)
-
-    if doubt is not None:
-        _warn_of(doubt, name)
-    elif is_too_fine:
-        _warn_too_fine(name, shape)
-    elif dither:
-        _warn_if_uniform(particles, name)
-    return particles
+    return _by_given_threshold(ink, shape, threshold, name)
 
 
 def _at_threshold(values: NDArray[Any], shape: Shape, threshold: float) -> NDArray[np.bool_]:
@@ -53,6 +40,20 @@ def _at_threshold(values: NDArray[Any], shape: Shape, threshold: float) -> NDArr
     if shape == values.shape:
         return values > cut
     return _scaled(values.astype(np.float32, copy=False), shape) > cut
+
+
+def _by_given_threshold(ink: Ink, shape: Shape, threshold: float, name: str) -> NDArray[np.bool_]:
+    """Obey the user's threshold. But if it loses the picture, name the cause."""
+    particles = _at_threshold(ink.values, shape, threshold)
+    is_too_fine = _is_too_fine(ink.values, threshold, particles)
+    if is_too_fine or particles.all():
+        # Grey paper can be mistaken for fine detail, so we ask about the paper first.
+        doubt = doubt_given_threshold(ink, threshold)
+        if doubt is not None:
+            _warn_of(doubt, name)
+        elif is_too_fine:
+            _warn_too_fine(name, shape)
+    return particles
 
 
 def _by_chosen_threshold(ink: Ink, shape: Shape, name: str) -> NDArray[np.bool_]:
@@ -198,10 +199,16 @@ def _warn_of(doubt: Doubt, name: str, needs_dither: bool = False) -> None:
     checks.warn(f"{name} {doubt.reason.value}: {remedy}")
 
 
-def _warn_if_uniform(particles: NDArray[np.bool_], name: str) -> None:
-    """Dithering keeps the density, so a picture with a few dots can leave no particle on a small lattice."""
+def _warn_if_uniform(particles: NDArray[np.bool_], ink: Ink, threshold: float | None, name: str) -> None:
+    """Name the cause if dithering has left the lattice wholly full or wholly empty."""
     if particles.any() and not particles.all():
         return
+    if threshold is not None and particles.all():
+        doubt = doubt_given_threshold(ink, threshold)
+        if doubt is not None:
+            _warn_of(doubt, name)
+            return
+    # Dithering keeps the density, so a picture with a few dots can leave no particle on a small lattice.
     state, amount = ("full", "much") if particles.any() else ("empty", "little")
     checks.warn(
         f"{name} gives a lattice that is wholly {state}, because dithering keeps the density, and the "
