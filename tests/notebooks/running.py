@@ -8,6 +8,9 @@ from typing import Any
 from nbclient import NotebookClient
 
 from diffpaper._commands.figures.jupyter_kernel import start_kernel
+from diffpaper._shared.paths import NOTEBOOKS
+
+ALL_NOTEBOOKS = sorted([*NOTEBOOKS.glob("[0-9]*.ipynb"), *NOTEBOOKS.glob("solutions/[0-9]*.ipynb")])
 
 
 def run_notebook(notebook: Any, folder: Path) -> list[Any]:

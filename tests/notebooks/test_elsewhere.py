@@ -14,11 +14,10 @@ from diffpaper._commands.copies import copy_notebooks
 from diffpaper._commands.server import VIEW
 from diffpaper._shared.paths import DOCS, NOTEBOOKS
 from tests.notebooks.exercises import EXERCISES
-from tests.notebooks.running import run_notebook
+from tests.notebooks.running import ALL_NOTEBOOKS, run_notebook
 from tests.support import need, python, skip_where_allowed
 
-NAMES = [path.relative_to(NOTEBOOKS).as_posix() for path in sorted(NOTEBOOKS.rglob("[0-9]*.ipynb"))]
-NAMES = [name for name in NAMES if ".ipynb_checkpoints" not in name]
+NAMES = [path.relative_to(NOTEBOOKS).as_posix() for path in ALL_NOTEBOOKS]
 
 
 def convert(path, kind):

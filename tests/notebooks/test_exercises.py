@@ -106,6 +106,11 @@ def test_another_right_answer(number, old, new):
     assert verdict(number, changed(number, old, new)).startswith("✓ Right.")
 
 
+def assert_refused(number, right, wrong, words):
+    said = verdict(number, changed(number, right, wrong))
+    assert said.startswith("✗ Not yet.") and words in said and "✓" not in said
+
+
 @pytest.mark.parametrize(
     ("number", "right", "wrong", "words"),
     [
@@ -123,8 +128,7 @@ def test_another_right_answer(number, old, new):
     ],
 )
 def test_a_wrong_answer_to_each_exercise(number, right, wrong, words):
-    said = verdict(number, changed(number, right, wrong))
-    assert said.startswith("✗ Not yet.") and words in said
+    assert_refused(number, right, wrong, words)
 
 
 def test_with_ideal_coins_the_lifetime_of_exercise_7_is_exactly_the_formulas():
@@ -191,8 +195,7 @@ def test_with_ideal_coins_the_lifetime_of_exercise_7_is_exactly_the_formulas():
     ],
 )
 def test_a_likely_wrong_answer(number, right, wrong, words):
-    said = verdict(number, changed(number, right, wrong))
-    assert said.startswith("✗ Not yet.") and words in said and "✓" not in said
+    assert_refused(number, right, wrong, words)
 
 
 def test_the_meetings_against_a_plain_count():

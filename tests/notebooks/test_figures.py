@@ -18,6 +18,7 @@ from scipy.stats import norm
 
 import diffpaper as dp
 from diffpaper._shared.paths import DATA, DOCS, NOTEBOOKS
+from tests.notebooks.running import ALL_NOTEBOOKS
 from tests.support import RISK, plain_orbit, splitmix64
 
 WHITE, GREY, BLUE, GREEN = (255, 255, 255), (204, 204, 204), (16, 56, 160), (40, 165, 110)
@@ -25,8 +26,11 @@ FOUR_STATES = np.array([WHITE, GREY, BLUE, GREEN])
 PARTICLES_ONLY = np.array([WHITE, WHITE, BLUE, BLUE])
 
 
-def figures_of(name, change=lambda code: code):
-    """The figures that a notebook publishes, by number, and the others that it shows, in their order."""
+def figures_of(name, change=lambda code: code, stop_after=None):
+    """The figures that a notebook publishes, by number, and the others that it shows, in their order.
+
+    With `stop_after`, the notebook runs only until it has shown so many figures.
+    """
     published = {}
     shown = []
     names = {}
@@ -36,6 +40,8 @@ def figures_of(name, change=lambda code: code):
         for cell in nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4).cells:
             if cell.cell_type == "code" and "widgets" not in cell.metadata.get("tags", []):
                 exec(change(cell.source), names)
+            if len(shown) == stop_after:
+                break
     plt.close("all")
     return published, shown
 
@@ -238,15 +244,9 @@ def test_figure_5():
 
 def test_the_64_cases_of_notebook_5():
     """Each tile's arrows follow from Table 1, and its colour says what the key and the text say."""
-    names = {}
-    with pytest.MonkeyPatch.context() as patch, plt.style.context("default"):
-        patch.setattr(plt, "show", lambda: None)
-        for cell in nbformat.read(NOTEBOOKS / "05_beyond_the_paper.ipynb", 4).cells:
-            if cell.cell_type == "code" and "fig" not in names:
-                exec(cell.source, names)
-    plt.close("all")
-    (ax,) = names["fig"].axes
-    (legend,) = names["fig"].legends
+    _, (figure,) = figures_of("05_beyond_the_paper", stop_after=1)
+    (ax,) = figure.axes
+    (legend,) = figure.legends
     colour_of = {patch.get_label(): patch.get_facecolor() for patch in legend.get_patches()}
     blue = colour_of["the third move repeats the first hop"]
     orange = colour_of["the third move is a hop back"]
@@ -271,9 +271,9 @@ def test_the_64_cases_of_notebook_5():
 def test_the_readme_has_no_other_figures_than_the_two_below():
     tagged = [
         path.stem
-        for path in sorted(NOTEBOOKS.rglob("[0-9]*.ipynb"))
+        for path in ALL_NOTEBOOKS
         for cell in nbformat.read(path, 4).cells
-        if "readme" in cell.metadata.get("tags", []) and ".ipynb_checkpoints" not in path.parts
+        if "readme" in cell.metadata.get("tags", [])
     ]
     assert tagged == ["07_three_states", "08_fewer_states"]
 

@@ -40,6 +40,10 @@ SIGNATURES = sorted(
 NEW_DEFAULTS = {("evolve", "steps"), ("evolve", "driver"), ("evolve", "seed"), ("evolve", "run")}
 
 
+def load(path):
+    return dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+
+
 @pytest.fixture(scope="module")
 def orbit():
     return dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 13, every=5)
@@ -88,7 +92,7 @@ def test_pickles(orbit, release):
 @pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
 def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
     path = release / name
-    stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    stored = load(path)
     settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
     whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, **settings)
     assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
@@ -104,7 +108,7 @@ def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
 @pytest.mark.parametrize("release", [FIFTH, SIXTH], ids=lambda path: path.name)
 def test_an_orbit_goes_on_with_its_walls(name, release, tmp_path):
     path = release / name
-    stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    stored = load(path)
     walls = [(1, 1), (3, 0), (3, 1)]
     settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
     whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, walls=walls, **settings)
@@ -119,7 +123,7 @@ def test_an_orbit_goes_on_with_its_walls(name, release, tmp_path):
 @pytest.mark.parametrize("name", ["ensemble_walls.npz", "ensemble_walls.pickle"])
 def test_an_ensemble_keeps_its_walls(name, tmp_path):
     path = SIXTH / name
-    stored = dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    stored = load(path)
     walls = [(1, 1), (3, 0), (3, 1)]
     assert np.array_equal(np.argwhere(stored.walls), walls)
     now = dp.ensemble(np.eye(5, 6), [4, 1], runs=100, seed=3, walls=walls)
