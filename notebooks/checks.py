@@ -199,7 +199,8 @@ def exercise_2(D_of_walkers: Any, error_of_D: Any = None) -> str:
         raise NoAnswer(f"error_of_D is None. But {so_far}.")
     your_error = as_number("error_of_D", error_of_D)
     error = relative_error * D
-    # The standard deviation of N such squares is itself uncertain, by the part √(3.5/N) of its value.
+    # Your standard error comes from a sample too, so it scatters. For the squares of N numbers that follow
+    # a bell curve, it scatters by √(3.5/N) times its own value. That is 3% for 4000 walkers.
     if abs(your_error - error) > ERRORS_ALLOWED * math.sqrt(3.5 / 4000) * error:
         slips = {
             "leave out the division by the square root of the number of walkers": error * math.sqrt(4000),

@@ -56,7 +56,7 @@ def _originals() -> dict[Path, bytes]:
 def _names_of_headings(pages: Iterable[bytes]) -> dict[bytes, bytes]:
     """For GitHub's name of each heading, JupyterLab's name of it. A link to a section ends with such a name.
 
-    Both put hyphens for spaces. But GitHub drops capitals and punctuation, and JupyterLab keeps them.
+    Both put hyphens for spaces. But GitHub also changes capitals to small letters, and drops punctuation.
     So "Why D is 0.323" is "why-d-is-0323" on GitHub, and "Why-D-is-0.323" in JupyterLab.
     """
     names = {}

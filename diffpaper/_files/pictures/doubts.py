@@ -88,7 +88,7 @@ def doubt_given_threshold(ink: Ink, threshold: float) -> Doubt | None:
     if len(histogram.inks) == 1:
         return None
 
-    # Divide the greys into a light class and a dark class. The paper is the middle grey of the light class.
+    # Divide the greys into a light class and a dark class. The light class's median is the paper's grey.
     division = histogram.divide_at(histogram.otsu_cut())
     background = division.holes.median
     if background <= FULL * threshold:  # The paper stays empty, as it should.

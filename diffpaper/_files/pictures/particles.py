@@ -43,7 +43,7 @@ def _at_threshold(values: NDArray[Any], shape: Shape, threshold: float) -> NDArr
 
 
 def _by_given_threshold(ink: Ink, shape: Shape, threshold: float, name: str) -> NDArray[np.bool_]:
-    """Obey the user's threshold. But if it loses the picture, name the cause."""
+    """Obey the user's threshold. But warn if grey paper fills the lattice, or if scaling loses thin lines."""
     particles = _at_threshold(ink.values, shape, threshold)
     is_too_fine = _is_too_fine(ink.values, threshold, particles)
     if is_too_fine or particles.all():
@@ -200,7 +200,7 @@ def _warn_of(doubt: Doubt, name: str, needs_dither: bool = False) -> None:
 
 
 def _warn_if_uniform(particles: NDArray[np.bool_], ink: Ink, threshold: float | None, name: str) -> None:
-    """Name the cause if dithering has left the lattice wholly full or wholly empty."""
+    """Warn if dithering has left the lattice wholly full or wholly empty."""
     if particles.any() and not particles.all():
         return
     if threshold is not None and particles.all():
