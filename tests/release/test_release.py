@@ -1,8 +1,8 @@
 """What was written by a release, or against it, goes on working.
 
-The folder `c0109af` holds files that this commit wrote, its signatures, and the code cells of its notebooks.
-They are never regenerated: each later release has a folder of its own. The notebooks of `bea782e` are those
-of `028afd3`.
+Each folder is named after the commit of a release. It holds files that this commit wrote, its signatures, and
+the code cells of its notebooks. They are never regenerated. A folder may lack a file that the release did not
+change, so each test looks for its kind of file in all the folders.
 """
 
 import dataclasses
@@ -23,25 +23,41 @@ from diffpaper._commands.server import VIEW, keep_stills
 from tests.notebooks.running import run_notebook
 from tests.support import python
 
-FIRST = Path(__file__).with_name("c0109af")
-SECOND = Path(__file__).with_name("bea782e")
-THIRD = Path(__file__).with_name("028afd3")
-FOURTH = Path(__file__).with_name("2011c96")
-FIFTH = Path(__file__).with_name("e682574")
-SIXTH = Path(__file__).with_name("0640a2a")
-SIGNATURES = sorted(
-    {
-        line
-        for release in (FIRST, SECOND, THIRD, FOURTH, FIFTH, SIXTH)
-        for line in (release / "signatures.txt").read_text().splitlines()
-    }
-)
+RELEASES = Path(__file__).parent
+FIRST_ORBIT = RELEASES / "c0109af" / "orbit.npz"  # The only stored orbit that has no settings.
+FOUND = {FIRST_ORBIT}  # Every file that a test has asked for.
+
+
+def kept(*patterns):
+    """The files of all releases that have one of these names."""
+    paths = [path for pattern in patterns for path in sorted(RELEASES.glob(f"*/{pattern}"))]
+    assert paths, f"no release has a file {patterns}"
+    FOUND.update(paths)
+    return [path for path in paths if path != FIRST_ORBIT]
+
+
+def for_each(*patterns):
+    """Run a test once for each such file, which it gets as `path`."""
+    return pytest.mark.parametrize(
+        "path", kept(*patterns), ids=lambda path: f"{path.parent.name}-{path.name}"
+    )
+
+
+SIGNATURES = sorted({line for path in kept("signatures.txt") for line in path.read_text().splitlines()})
+CHECKS = kept("checks.py")
 # These default to None, which means what the released default meant. A test below shows that.
 NEW_DEFAULTS = {("evolve", "steps"), ("evolve", "driver"), ("evolve", "seed"), ("evolve", "run")}
 
 
 def load(path):
     return dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+
+
+def assert_saved_as_then(save, result, path, folder):
+    """Saved now, the result has the arrays of every stored .npz with the same stem as `path`."""
+    save(result, folder / "again.npz")
+    for then in kept(f"{path.stem}.npz"):
+        np.testing.assert_equal(dict(np.load(folder / "again.npz")), dict(np.load(then)))
 
 
 @pytest.fixture(scope="module")
@@ -55,22 +71,22 @@ STILL = pytest.mark.filterwarnings("ignore:the low bit X")  # So small a torus h
 @STILL
 def test_npz(orbit, tmp_path):
     dp.save_orbit(orbit, tmp_path / "now.npz")
-    np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(FIRST / "orbit.npz")))
-    loaded = dp.load_result(FIRST / "orbit.npz")
+    np.testing.assert_equal(dict(np.load(tmp_path / "now.npz")), dict(np.load(FIRST_ORBIT)))
+    loaded = dp.load_result(FIRST_ORBIT)
     np.testing.assert_equal(vars(loaded), vars(orbit))
     assert np.array_equal(dp.evolve(loaded, 20).states[-1], dp.evolve(orbit.states[0], 33).states[-1])
 
 
-@pytest.mark.parametrize("release", [FIRST, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
-def test_rle(orbit, release):
-    assert np.array_equal(dp.golly.read_rle(release / "states.rle"), orbit.states[-1])
-    assert np.array_equal(dp.load_pattern(release / "states.rle"), orbit.particles[-1])
+@for_each("states.rle")
+def test_rle(orbit, path):
+    assert np.array_equal(dp.golly.read_rle(path), orbit.states[-1])
+    assert np.array_equal(dp.load_pattern(path), orbit.particles[-1])
 
 
 @STILL
-@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
-def test_pickles(orbit, release):
-    old_orbit, ensemble, gap, estimate = pickle.loads((release / "results.pickle").read_bytes())
+@for_each("results.pickle")
+def test_pickles(orbit, path):
+    old_orbit, ensemble, gap, estimate = pickle.loads(path.read_bytes())
     for then, now in [
         (old_orbit, orbit),
         (ensemble, dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)),
@@ -81,17 +97,14 @@ def test_pickles(orbit, release):
     assert old_orbit.at(5)._repr_png_() and ensemble.at(1)._repr_png_()
     assert dp.evolve(old_orbit, 1).times.tolist() == [13, 14]
     now = dp.gaps(ensemble, 0.4)[1]
-    assert vars(gap).keys() == vars(now).keys() - (
-        set() if release in (FOURTH, FIFTH, SIXTH) else {"culprit"}
-    )
+    added_later = set() if b"culprit" in path.read_bytes() else {"culprit"}
+    assert vars(gap).keys() == vars(now).keys() - added_later
     assert type(gap) is dp.Gap and gap.culprit is None and "larger than noise" in repr(gap)
     assert (gap.time, gap.site, gap.size, gap.stderr) == (now.time, now.site, now.size, now.stderr)
 
 
-@pytest.mark.parametrize("name", ["orbit.npz", "orbit.pickle"])
-@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
-def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
-    path = release / name
+@for_each("orbit.npz", "orbit.pickle")
+def test_an_orbit_goes_on_with_its_settings(path, tmp_path):
     stored = load(path)
     settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
     whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, **settings)
@@ -99,15 +112,12 @@ def test_an_orbit_goes_on_with_its_settings(name, release, tmp_path):
     assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
     assert (stored.driver, stored.seed, stored.run) == ("random", 2**64 - 1, 70)
     assert np.argwhere(stored.sources).tolist() == [[0, 0]] and np.argwhere(stored.sinks).tolist() == [[2, 3]]
-    dp.save_orbit(stored, tmp_path / "again.npz")
-    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(release / "orbit.npz")))
+    assert_saved_as_then(dp.save_orbit, stored, path, tmp_path)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["walls.npz", "walls.pickle"])
-@pytest.mark.parametrize("release", [FIFTH, SIXTH], ids=lambda path: path.name)
-def test_an_orbit_goes_on_with_its_walls(name, release, tmp_path):
-    path = release / name
+@for_each("walls.npz", "walls.pickle")
+def test_an_orbit_goes_on_with_its_walls(path, tmp_path):
     stored = load(path)
     walls = [(1, 1), (3, 0), (3, 1)]
     settings = {"sources": (0, 0), "sinks": (2, 3), "driver": "random", "seed": 2**64 - 1, "run": 70}
@@ -115,40 +125,38 @@ def test_an_orbit_goes_on_with_its_walls(name, release, tmp_path):
     assert np.array_equal(np.argwhere(stored.walls), walls)
     assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
     assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
-    dp.save_orbit(stored, tmp_path / "again.npz")
-    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(release / "walls.npz")))
+    assert_saved_as_then(dp.save_orbit, stored, path, tmp_path)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["ensemble_walls.npz", "ensemble_walls.pickle"])
-def test_an_ensemble_keeps_its_walls(name, tmp_path):
-    path = SIXTH / name
+@for_each("ensemble_walls.npz", "ensemble_walls.pickle")
+def test_an_ensemble_keeps_its_walls(path, tmp_path):
     stored = load(path)
     walls = [(1, 1), (3, 0), (3, 1)]
     assert np.array_equal(np.argwhere(stored.walls), walls)
     now = dp.ensemble(np.eye(5, 6), [4, 1], runs=100, seed=3, walls=walls)
     np.testing.assert_equal(vars(stored), vars(now))
-    dp.save_ensemble(stored, tmp_path / "again.npz")
-    np.testing.assert_equal(dict(np.load(tmp_path / "again.npz")), dict(np.load(path.with_suffix(".npz"))))
+    assert_saved_as_then(dp.save_ensemble, stored, path, tmp_path)
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
-def test_an_ensemble_npz(release):
+@for_each("ensemble.npz")
+def test_an_ensemble_npz(path):
     now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)
-    np.testing.assert_equal(vars(dp.load_result(release / "ensemble.npz")), vars(now))
+    np.testing.assert_equal(vars(dp.load_result(path)), vars(now))
 
 
-@pytest.mark.parametrize("release", [THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
-def test_an_ensemble_csv(tmp_path, release):
+@for_each("ensemble.csv")
+def test_an_ensemble_csv(tmp_path, path):
     dp.save_ensemble(dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3), tmp_path / "now.csv")
-    assert (tmp_path / "now.csv").read_bytes() == (release / "ensemble.csv").read_bytes()
+    assert (tmp_path / "now.csv").read_bytes() == path.read_bytes()
 
 
-@pytest.mark.parametrize("name", ["results", "walls", "ensemble_walls"])
-def test_a_result_is_made_again_from_its_fields(name):
-    stored = pickle.loads((SIXTH / f"{name}.pickle").read_bytes())
-    for result in stored if name == "results" else [stored]:
-        np.testing.assert_equal(vars(type(result)(*dataclasses.astuple(result))), vars(result))
+@for_each("results.pickle", "walls.pickle", "ensemble_walls.pickle")
+def test_a_result_is_made_again_from_its_fields(path):
+    stored = load(path)
+    for result in stored if path.stem == "results" else [stored]:
+        again = type(result)(*dataclasses.astuple(result))
+        np.testing.assert_equal(vars(again), dataclasses.asdict(result))
 
 
 def test_a_saved_still_is_recognised():
@@ -166,14 +174,21 @@ def test_evolve_has_the_released_defaults():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH, FIFTH, SIXTH], ids=lambda path: path.name)
-def test_manifest(tmp_path, release):
-    """Figure 1 is made again, from the old notebook, and Figure 3's entry is kept."""
-    path = Path(shutil.copy(release / "manifest.json", tmp_path))
-    then = json.loads(path.read_text())
-    done = python("-m", "diffpaper", "figures", 1, "--check", "--out", tmp_path, "--notebooks", release)
+@for_each("01_patterns.ipynb")
+def test_a_figure_is_made_from_a_copy_of_its_notebook(path):
+    done = python("-m", "diffpaper", "figures", 1, "--check", "--notebooks", path.parent)
     assert (done.returncode, done.stderr) == (0, "")
-    now = json.loads(path.read_text())
+
+
+@pytest.mark.slow
+@for_each("manifest.json")
+def test_manifest(tmp_path, path):
+    """Figure 1 is made again, and Figure 3's entry is kept."""
+    copy = Path(shutil.copy(path, tmp_path))
+    then = json.loads(copy.read_text())
+    done = python("-m", "diffpaper", "figures", 1, "--check", "--out", tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    now = json.loads(copy.read_text())
     assert now["figures"]["1"].pop("versions").keys() == then["figures"]["1"].pop("versions").keys()
     assert now == then
 
@@ -194,14 +209,17 @@ def test_a_function_takes_the_arguments_that_it_took(line):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "path", sorted(FIRST.parent.glob("*/*.ipynb")), ids=lambda path: f"{path.parent.name}-{path.stem}"
-)
+@for_each("*.ipynb")
 def test_a_copy_of_a_notebook_runs(path, tmp_path):
-    for module in path.parent.glob("*.py"):  # The exercises' checks.
-        shutil.copy(module, tmp_path)
+    if path.with_name("checks.py") in CHECKS:
+        shutil.copy(path.with_name("checks.py"), tmp_path)
     outputs = run_notebook(nbformat.read(path, 4), tmp_path)
     complaints = "".join(output.text for output in outputs if output.get("name") == "stderr")
     if path.stem == "05_beyond_the_paper":  # It measures D on bad rings on purpose, and is warned of those.
         complaints = re.sub(r".*UserWarning: this is not diffusion.*\n(  .*\n)?", "", complaints)
     assert outputs and not complaints
+
+
+def test_no_kept_file_is_without_a_test():
+    files = {path for path in RELEASES.glob("*/*") if path.is_file() and path.suffix != ".pyc"}
+    assert files == FOUND
