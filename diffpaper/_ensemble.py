@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from ._shared.limits import check_memory
 from ._shared.sites import Mask, Sites, as_boundaries
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Ensemble:
     """How often each site was occupied in many runs, as `ensemble` returns it.
 
@@ -46,7 +46,16 @@ class Ensemble:
     times: NDArray[np.int64]
     runs: int
     counts: NDArray[np.int64]
+    _: KW_ONLY
     walls: Mask | None = None
+
+    # `Orbit` says why we write these two ourselves.
+    __match_args__ = ("times", "runs", "counts", "walls")
+
+    def __init__(
+        self, times: NDArray[np.int64], runs: int, counts: NDArray[np.int64], walls: Mask | None = None
+    ) -> None:
+        vars(self).update(times=times, runs=runs, counts=counts, walls=walls)
 
     @property
     def density(self) -> NDArray[np.float64]:

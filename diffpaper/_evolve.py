@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ._shared.limits import check_memory
 from ._shared.sites import Boundaries, Mask, Sites, as_boundaries, as_mask
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Orbit:
     """The states of one run at several times, as `evolve` returns them.
 
@@ -51,12 +51,32 @@ class Orbit:
 
     times: NDArray[np.int64]
     states: NDArray[np.uint8]
+    _: KW_ONLY
     sources: Mask | None = None
     sinks: Mask | None = None
     walls: Mask | None = None
     driver: int | str = 30
     seed: int = 0
     run: int = 0
+
+    # Programs rely on two things. A subclass can add a field without a default, which needs KW_ONLY above.
+    # And this class takes all its fields by position too, which needs these two definitions of our own.
+    __match_args__ = ("times", "states", "sources", "sinks", "walls", "driver", "seed", "run")
+
+    def __init__(
+        self,
+        times: NDArray[np.int64],
+        states: NDArray[np.uint8],
+        sources: Mask | None = None,
+        sinks: Mask | None = None,
+        walls: Mask | None = None,
+        driver: int | str = 30,
+        seed: int = 0,
+        run: int = 0,
+    ) -> None:
+        fields = vars(self)  # The class is frozen, so `self.times = times` would be refused.
+        fields.update(times=times, states=states, sources=sources, sinks=sinks, walls=walls)
+        fields.update(driver=driver, seed=seed, run=run)
 
     @property
     def ndim(self) -> int:

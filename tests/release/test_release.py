@@ -159,6 +159,24 @@ def test_a_result_is_made_again_from_its_fields(path):
         np.testing.assert_equal(vars(again), dataclasses.asdict(result))
 
 
+@for_each("walls.pickle", "ensemble_walls.pickle")
+def test_a_subclass_adds_a_field_without_a_default(path):
+    stored = load(path)
+
+    @dataclasses.dataclass(frozen=True)
+    class Labelled(type(stored)):
+        label: str
+
+    required = [
+        value for name, value in vars(stored).items() if name in ("times", "states", "runs", "counts")
+    ]
+    part = Labelled(*required, "mine", walls=stored.walls).at(stored.times[0])
+    assert (type(part), part.label, len(part.times)) == (Labelled, "mine", 1) and part.walls is stored.walls
+    assert type(stored).__match_args__ == tuple(field.name for field in dataclasses.fields(stored))
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        stored.walls = None
+
+
 def test_a_saved_still_is_recognised():
     data = {"text/plain": ["A still of a diffpaper panel. Run this cell for the controls.\n", "The bar."]}
     cell = {"outputs": [{"data": data | {VIEW: {}}}]}
