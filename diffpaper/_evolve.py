@@ -85,7 +85,11 @@ class Orbit:
 
     @property
     def particles(self) -> NDArray[np.bool_]:
-        """The paper's s: True where a site holds a particle. The shape is that of `states`."""
+        """The paper's s: True where a site holds a particle. The shape is that of `states`.
+
+        This is a new array each time, so a change to it does not reach the orbit. To add or remove particles
+        during a run, change the states themselves, as the help of `step` shows.
+        """
         return self.states >= 2**self.ndim
 
     def at(self, times: ArrayLike) -> Orbit:
@@ -172,19 +176,7 @@ class Orbit:
         """
         at_first, at_last = self.states[[0, -1]] >= 2**self.ndim
         places = self._follow(np.argwhere(at_first))
-
-        in_walls = np.count_nonzero(at_first & walls_of(self))
-        if in_walls:
-            checks.warn(
-                f"{in_walls:,} of the {at_first.sum():,} particles are inside walls, where they never move, "
-                "so a D from these paths is too small: start from initial_state(particles * ~orbit.walls)"
-            )
-        if self.sources is not None or at_last.sum() < at_first.sum():
-            checks.warn(
-                "paths() follows the particles of the first frame, even after a sink has removed them, and "
-                "none that a source makes later: for paths, run without sources and sinks. To see where the "
-                "particles really are, use orbit.particles"
-            )
+        _slips.warn_if_paths_mislead(at_first, at_last, walls_of(self), self.sources is not None)
         return places
 
     def _follow(self, starts: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -231,6 +223,10 @@ def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArr
 
     The *low bits* (X, and in more dimensions Y and Z) say which way each site faces. They must start at
     random, or nothing moves. After this start the rule uses no random numbers.
+
+    Call this once for each run, and not before each step. The same `seed` and `run` always give the same low
+    bits, so the same pairs would exchange again and again, and nothing would spread. To change the particles
+    during a run, keep the low bits, as the help of `step` shows.
 
     Parameters
     ----------
@@ -308,6 +304,9 @@ def evolve(
     seed, run : int, optional
         They choose the ideal coins, and have no effect under any other driver. Both default to 0. The coins
         do not depend on `y`. So in a loop over runs, give the same values here as to `initial_state`.
+        An array of states starts at time 0, and gets the coins of that time again. So to go on with a run,
+        pass its orbit. If you change the states between the calls, give each call its own `run`, and each
+        repetition of the whole experiment its own `seed`.
     progress : bool, optional
         Whether to show a progress bar. By default it appears after two seconds of work.
 
@@ -322,9 +321,9 @@ def evolve(
         If the run is so long that the driver's bits can repeat on one side of the lattice, as with 1000
         steps of rule 30 on 20 sites, or of rule 90 on 64. The particles may then freeze or fly. The warning
         cannot find every such side.
-        Also if no particle can move, because X is the same at every site or walls hold every particle.
-        Also if the driver is "random", neither `seed` nor `run` is given, and the start does not have the
-        low bits of seed 0 and run 0. In a loop, such calls would all toss the same coins.
+        Also if one of the low bits is the same at every site, or if walls hold every particle.
+        Also if `seed` or `run` comes with an array of states, has no effect, and did not make these states.
+        Also if the driver is "random", and the calls of a loop seem to toss the same coins.
 
     See Also
     --------
@@ -359,7 +358,7 @@ def evolve(
     walls = earlier.walls if walls is None else walls
     boundaries = as_boundaries(start.shape, sources, sinks, walls)
     driver = checks.as_driver(earlier.driver if driver is None else driver)
-    coins_were_chosen = seed is not None or run is not None or _has_chosen_coins(earlier)
+    gives_seed_or_run = seed is not None or run is not None
     seed = checks.as_seed(earlier.seed if seed is None else seed)
     run = checks.as_whole_number("run", earlier.run if run is None else run)
 
@@ -372,26 +371,28 @@ def evolve(
     # Slips that would give a useless orbit.
     end_time = int(times.max())
     takes_a_step = end_time > start_time
-    X = start & 1
-    if takes_a_step and driver != "random" and X.min() == X.max():  # Every rule keeps such a row all alike.
-        checks.warn(
-            f"the low bit X is {X.max()} at every site, so nothing can ever move. Start again, with random "
-            f"low bits.{checks.IN_PYTHON}start from diffpaper.initial_state(particles)"
-        )
-    elif not isinstance(y, Orbit):
-        checks.warn_if_pattern(y, start)
+    is_pattern = not isinstance(y, Orbit) and checks.warn_if_pattern(y, start)
     if takes_a_step:
         _slips.warn_if_nothing_can_move(start >> start.ndim, boundaries)
+    if takes_a_step and driver != "random":
+        if not is_pattern:  # A pattern's Y is 0 too, but one warning is enough.
+            _slips.warn_if_a_low_bit_is_uniform(start)
         driven_since = 0 if driver == earlier.driver else start_time
         _slips.warn_if_bits_repeat(start.shape, driver, end_time - driven_since)
-        if driver == "random" and not coins_were_chosen:
-            _warn_if_coins_are_of_another_run(start)
+        if gives_seed_or_run and not isinstance(y, Orbit):
+            _slips.warn_if_seed_is_idle(start, _empty_start(start.shape, seed, run))
 
     # The run itself. The kernel makes an empty array and the work that fills it, in order of time.
     rising_times, order = jobs.in_rising_order(times)
     settings = _kernels.Settings(boundaries.sources, boundaries.sinks, boundaries.walls, driver, seed)
     states, work = _kernels.record_orbit(_pinned(start, boundaries), start_time, rising_times, settings, run)
     jobs.run_here(work, progress)
+
+    # Slips with coins. The worse of the two shows only at the end of the run.
+    if takes_a_step and driver == "random":
+        came_again = _slips.warn_if_coins_come_again(start, end=states[-1])
+        if not (came_again or gives_seed_or_run or _has_chosen_coins(earlier)):
+            _slips.warn_if_coins_are_of_another_run(start, _empty_start(start.shape, seed, run))
 
     return Orbit(times, states[order], **boundaries.present(), driver=driver, seed=seed, run=run)
 
@@ -401,17 +402,9 @@ def _has_chosen_coins(orbit: Orbit) -> bool:
     return orbit.driver == "random" or orbit.seed != 0 or orbit.run != 0
 
 
-def _warn_if_coins_are_of_another_run(start: NDArray[np.uint8]) -> None:
-    """Warn unless the start has the low bits of seed 0 and run 0, whose coins it is about to get."""
-    low_bits = start & (2**start.ndim - 1)
-    no_particles = np.zeros(start.shape, bool)
-    if not np.array_equal(low_bits, _kernels.random_start(no_particles, seed=0, run=0)):
-        checks.warn(
-            'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
-            "start. So the runs of a loop would be far too alike. Give evolve the same `seed` and `run` as "
-            "initial_state, as in evolve(initial_state(particles, run=r), ..., run=r). For a single run, "
-            "write run=0"
-        )
+def _empty_start(shape: tuple[int, ...], seed: int, run: int) -> NDArray[np.uint8]:
+    """The low bits that `initial_state` gives for this seed and run."""
+    return _kernels.random_start(np.zeros(shape, bool), seed, run)
 
 
 def _evenly_spaced_times(start_time: int, steps: Any, every: Any, sites: int) -> NDArray[np.int64]:

@@ -40,6 +40,12 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     This function is written to be read: type ``dp.step??`` in a notebook. `evolve` gives the same states
     much faster.
 
+    You can put a reaction of your own between two steps. Take the states apart, change the particles, and
+    put them together with the *same* low bits, as in the second example. Do not make the low bits anew with
+    `initial_state`, which would give the same ones at every step. For two kinds of particle, step two arrays
+    with the same low bits. Two particles that start on different sites then never share a site, so let
+    *neighbours* react. The recipe "Add a reaction of your own" in docs/recipes.md is a whole example.
+
     Parameters
     ----------
     y : array of int, with 1, 2 or 3 axes
@@ -64,6 +70,16 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     >>> import diffpaper as dp
     >>> dp.step([0, 3, 0, 0, 0])
     array([1, 1, 3, 0, 0], dtype=uint8)
+
+    Here the left half of a ring is emptied before each step. In 2D, write 4 for 2, and in 3D write 8.
+
+    >>> y = dp.initial_state([1] * 100)
+    >>> for k in range(1000):
+    ...     s, low_bits = divmod(y, 2)
+    ...     s[:50] = 0
+    ...     y = dp.step(2 * s + low_bits)
+    >>> print((y // 2).sum(), "of the 100 particles are left")
+    13 of the 100 particles are left
     """
     states = checks.as_states(y)
     driver = checks.as_rule_number(driver)

@@ -1,4 +1,4 @@
-"""Warnings of a run that is allowed, but in which the particles may not diffuse. None changes a result."""
+"""Warnings of a run that is allowed, but that will not give what was meant. None changes a result."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from functools import lru_cache
 from itertools import product
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from . import _rule
 from ._shared import checks
-from ._shared.sites import Boundaries
+from ._shared.sites import Boundaries, Mask
 
-BITS_REPEAT = "the bits of rule"  # How the warning of a short side begins. The panels know it by this.
+# Two tosses of so many coins are equal by chance once in 10^9 times. On fewer low bits we cannot tell.
+_FEWEST_COINS = 30
 
 _ADVISED_SIDE = 50  # For rule 30. The table of short rings in docs/paper.md has the measurements.
 _FEWEST_STEPS = 200  # A shorter run is taken for a toy, even on a tiny ring.
@@ -22,6 +24,31 @@ _REPEATS_ALLOWED = 3  # A run may last so many times as long as the bits take to
 # These two keep the search for a repeat down to a few milliseconds for each side.
 _STEPS_SEARCHED = 1000
 _LONGEST_SIDE = 2000
+
+
+class ShortSideWarning(checks.SlipWarning):
+    """The driver's bits can repeat. A panel that says so in its own words hides this warning."""
+
+
+# The start
+
+
+def warn_if_a_low_bit_is_uniform(start: NDArray[np.uint8]) -> None:
+    """Warn if X, Y or Z is the same at every site. Every elementary rule keeps it so."""
+    for axis in range(start.ndim):
+        name = "XYZ"[axis]
+        bit = (start >> axis) & 1
+        if bit.min() != bit.max():
+            continue
+        if name == "X":  # Two sites exchange only if their X differ.
+            harm = "nothing can ever move"
+        else:  # Y and Z choose a site's axis.
+            harm = "the particles may never move along one of the axes"
+        words = (
+            f"the low bit {name} is {bit.max()} at every site, so {harm}. Start again, with random low bits."
+        )
+        checks.warn(checks.SlipWarning(words, in_python="start from diffpaper.initial_state(particles)"))
+        return
 
 
 def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> None:
@@ -41,6 +68,73 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
         )
 
 
+# Seeds and coins
+
+
+def have_same_low_bits(y: NDArray[np.uint8], other: NDArray[np.uint8]) -> bool:
+    low_bits = 2**y.ndim - 1
+    return np.array_equal(y & low_bits, other & low_bits)
+
+
+def warn_if_seed_is_idle(start: NDArray[np.uint8], start_of_seed: NDArray[np.uint8]) -> None:
+    """For a `seed` or `run` that was given although no coins are tossed. It may have made the start."""
+    if not have_same_low_bits(start, start_of_seed):
+        checks.warn(
+            'without driver="random", the `seed` and `run` of evolve have no effect, so every value gives '
+            "the same orbit. Leave them out here. For another run, make another start, as in "
+            "evolve(initial_state(particles, seed=s), ...)"
+        )
+
+
+def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -> bool:
+    """Warn if a run with coins ended on the low bits with which it began. Say whether it did.
+
+    Then the start is the end of an earlier call, which tossed the very same coins.
+    """
+    if start.size * start.ndim < _FEWEST_COINS or not have_same_low_bits(start, end):
+        return False
+    checks.warn(
+        "this call tosses the same coins as the call that made its start, because an array of states always "
+        "starts at time 0. In a loop the particles will not diffuse. To go on, pass the orbit and not its "
+        "states: orbit = evolve(orbit, steps). If you change the states between the calls, give each call "
+        "its own `run`, such as the counter of the loop"
+    )
+    return True
+
+
+def warn_if_coins_are_of_another_run(start: NDArray[np.uint8], start_of_seed: NDArray[np.uint8]) -> None:
+    """For coins that nobody chose. They belong to seed 0 and run 0, which may have made the start too."""
+    if not have_same_low_bits(start, start_of_seed):
+        checks.warn(
+            'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
+            "start. So the runs of a loop would be far too alike. Give evolve the same `seed` and `run` as "
+            "initial_state, as in evolve(initial_state(particles, run=r), ..., run=r). For a single run, "
+            "write run=0. To go on with a run, pass its orbit and not its states"
+        )
+
+
+# Paths
+
+
+def warn_if_paths_mislead(at_first: Mask, at_last: Mask, walls: Mask, has_sources: bool) -> None:
+    """Warn if a mean over all paths would mislead. The particles of the first and last frame are given."""
+    in_walls = np.count_nonzero(at_first & walls)
+    if in_walls:
+        checks.warn(
+            f"{in_walls:,} of the {at_first.sum():,} particles are inside walls, where they never move, "
+            "so a D from these paths is too small: start from initial_state(particles * ~orbit.walls)"
+        )
+    if has_sources or at_last.sum() < at_first.sum():
+        checks.warn(
+            "paths() follows the particles of the first frame, even after a sink has removed them, and "
+            "none that a source makes later: for paths, run without sources and sinks. To see where the "
+            "particles really are, use orbit.particles"
+        )
+
+
+# Short sides
+
+
 def warn_if_bits_repeat(shape: tuple[int, ...], driver: int | str, steps: int) -> None:
     """Warn if the low bits may repeat on one of the sides, in a run of so many steps.
 
@@ -57,11 +151,12 @@ def warn_if_bits_repeat(shape: tuple[int, ...], driver: int | str, steps: int) -
         remedy = f"Make every side at least {_ADVISED_SIDE} sites long"
     else:  # We know no safe length. A longer side can even be worse: rule 90 fails on 64 and 128.
         remedy = "Try fewer steps, or sides of other lengths"
-    checks.warn(
-        f"{BITS_REPEAT} {driver} can repeat {places} before this run ends, so the particles may freeze or "
-        f"fly, and not diffuse. {remedy}.{checks.IN_PYTHON}you can lengthen a side with thicker walls, or "
-        'use ideal coins: driver="random"'
+    words = (
+        f"the bits of rule {driver} can repeat {places} before this run ends, so the particles may freeze or "
+        f"fly, and not diffuse. {remedy}."
     )
+    in_python = 'you can lengthen a side with thicker walls, or use ideal coins: driver="random"'
+    checks.warn(ShortSideWarning(words, in_python))
 
 
 def is_too_short(side: int, driver: int, steps: int) -> bool:

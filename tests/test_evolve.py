@@ -12,6 +12,9 @@ from tests.support import plain_orbit, random_states, seeded, splitmix64
 
 SHAPES = [(3,), (8,), (9,), (63,), (65,), (513,), (3, 3), (63, 5), (4, 65), (17, 130), (3, 3, 3), (9, 4, 66)]
 
+# These tests give a seed to every driver, and some lattices are so small that a low bit runs down.
+pytestmark = pytest.mark.filterwarnings("ignore:without driver", "ignore:the low bit Z")
+
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_kernel_equals_plain_rule(shape):
@@ -25,7 +28,7 @@ def test_every_driver():
         assert (dp.evolve(y, 6, driver=driver).states == plain_orbit(y, 6, driver)).all()
 
 
-@pytest.mark.filterwarnings("ignore:the low bit X")
+@pytest.mark.filterwarnings("ignore:the low bit")
 @seeded
 @given(st.lists(st.integers(3, 20), min_size=1, max_size=3), st.integers(0, 255), st.integers(0, 2**32))
 def test_any_lattice_with_any_pins(shape, driver, seed):
@@ -174,7 +177,7 @@ def test_listed_times_count_from_0_when_an_orbit_goes_on():
 
 @pytest.mark.parametrize("shape", [(7,), (9, 11), (9, 11, 13)])
 @pytest.mark.parametrize("driver", [30, pytest.param("random", marks=pytest.mark.slow)])
-@pytest.mark.filterwarnings("ignore:the low bit X", "ignore:the bits of rule")
+@pytest.mark.filterwarnings("ignore:the low bit", "ignore:the bits of rule")
 def test_a_path_is_where_a_lone_particle_goes(shape, driver):
     """The low bits never look at s, so a walker in a crowd goes where a lone particle would."""
     crowd = dp.evolve(dp.initial_state(np.full(shape, 0.5)), 200, driver=driver)

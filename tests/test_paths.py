@@ -7,7 +7,7 @@ import diffpaper as dp
 from tests.support import random_states
 
 
-@pytest.mark.filterwarnings("ignore:the low bit X", "ignore:no particle", "ignore:.*inside walls")
+@pytest.mark.filterwarnings("ignore:the low bit", "ignore:no particle", "ignore:.*inside walls")
 @pytest.mark.parametrize("shape", [(3,), (37,), (5, 7), (3, 4, 5)])
 @pytest.mark.parametrize("share_of_walls", [0, 0.2])
 def test_each_path_is_where_that_particle_goes_when_it_is_alone(shape, share_of_walls):

@@ -1,5 +1,6 @@
 """The warnings of runs that do not diffuse, and the slips with walls that would give a wrong number."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -141,6 +142,99 @@ def test_a_start_whose_X_is_all_alike(shape, X):
         assert (orbit.particles == orbit.particles[0]).all()
     dp.evolve(y, 0)
     dp.evolve(y, 20, driver="random", run=0)
+
+
+@pytest.mark.parametrize(
+    ("shape", "axis"), [((50, 50), 1), pytest.param((9, 9, 9), 2, marks=pytest.mark.slow)], ids=["Y", "Z"]
+)
+@pytest.mark.parametrize("value", [0, 1])
+def test_a_start_whose_other_low_bit_is_all_alike(shape, axis, value):
+    particles = np.indices(shape)[-1] == 4  # One column, which can spread only along x.
+    y = (dp.initial_state(particles) & ~np.uint8(2**axis)) + value * 2**axis
+    with pytest.warns(UserWarning, match=f"{'XYZ'[axis]} is {value} at every site.*initial_state") as caught:
+        orbit = dp.evolve(y, 60)
+    assert len(caught) == 1
+    in_each_column = orbit.particles.reshape(61, -1, shape[-1]).sum(axis=1)
+    assert (in_each_column[1:] == in_each_column[1]).all()  # Rule 30 turns all 1s into all 0s in one step.
+    mended = dp.evolve(dp.initial_state(particles), 60)
+    assert mended.particles[-1][particles].mean() < 0.6
+
+
+def test_a_pattern_on_a_plane_gets_one_warning():
+    with pytest.warns(UserWarning) as caught:
+        dp.evolve(np.eye(50, dtype=int), 5)
+    assert ["only 0 and 1" in str(warning.message) for warning in caught] == [True]
+
+
+BLOCK = [0] * 135 + [1] * 31 + [0] * 134
+
+
+@pytest.mark.parametrize("name", ["seed", "run"])
+def test_a_seed_that_has_no_effect(name):
+    y = dp.initial_state(BLOCK, **{name: 9})
+    for value in range(5):
+        with pytest.warns(UserWarning, match=r"no effect.*initial_state\(particles, seed=s\)") as caught:
+            orbit = dp.evolve(y, 50, **{name: value})
+        assert [warning.filename for warning in caught] == [__file__]
+        assert np.array_equal(orbit.states, dp.evolve(y, 50).states)
+    assert len({dp.evolve(dp.initial_state(BLOCK, seed=s), 50).particles.tobytes() for s in range(5)}) == 5
+
+    dp.evolve(y, 50, **{name: 9})
+    dp.evolve(y, 50, driver="random", **{name: 1})
+    dp.evolve(dp.evolve(y, 5), 5, **{name: 1})
+
+
+@pytest.mark.parametrize("settings", [{"seed": 1, "run": 0}, {}], ids=str)
+@pytest.mark.parametrize("times", [[1], [100], [7, 0]], ids=str)
+def test_a_loop_over_bare_states_tosses_the_same_coins(times, settings):
+    y = dp.evolve(dp.initial_state(BLOCK), times=[max(times)], driver="random", **settings).states[-1]
+    with pytest.warns(UserWarning, match=r"same coins as the call.*evolve\(orbit, .*own `run`") as caught:
+        dp.evolve(y, times=times, driver="random", **settings)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("steps", [1, 100])
+def test_both_cures_for_the_same_coins_give_the_D_of_coins(steps):
+    """We follow 20,000 walkers, whose squared displacements have the relative error √2."""
+    start = dp.initial_state(np.ones(20_000), seed=1)
+    calls = 300 // steps
+
+    orbit = dp.evolve(start, 0, driver="random", seed=1)
+    for _ in range(calls):
+        orbit = dp.evolve(orbit, steps)
+    assert np.array_equal(orbit.states[-1], dp.evolve(start, 300, driver="random", seed=1).states[-1])
+
+    frames = [start]
+    for k in range(calls):
+        frames.extend(dp.evolve(frames[-1], steps, driver="random", seed=1, run=k).states[1:])
+    paths = dp.Orbit(np.arange(301), np.array(frames)).paths()
+    # Neighbours move together, so we count only one walker in ten as independent.
+    error = np.sqrt(2 / 2000)
+    assert np.mean((paths[-1] - paths[0]) ** 2) / 600 == pytest.approx(1 / 4, rel=5 * error)
+
+
+def test_on_a_tiny_ring_equal_coins_are_chance():
+    orbit = dp.evolve(dp.initial_state([0, 1, 0, 1]), 1, driver="random")
+    were_equal = 0
+    for _ in range(200):
+        orbit = dp.evolve(orbit, 1)
+        were_equal += np.array_equal(*orbit.states % 2)
+    assert were_equal
+
+
+def test_the_command_does_not_cut_a_files_name(tmp_path, capsys):
+    path = tmp_path / "Diffusion In Python, part 2.npy"
+    np.save(path, np.eye(50, dtype=bool))
+    with warnings.catch_warnings(action="default"):
+        assert main(["golly", str(path), "--layers", "--out", str(tmp_path)]) == 0
+    assert f"{path.name} has only one page" in capsys.readouterr().err
+
+
+def test_a_warning_survives_the_way_back_from_another_process():
+    with pytest.raises(UserWarning) as caught:
+        one_run(np.ones(10), 1000)
+    again = pickle.loads(pickle.dumps(caught.value))
+    assert (str(again), again.for_everyone) == (str(caught.value), caught.value.for_everyone)
 
 
 @pytest.mark.parametrize("choice", [{"run": 1}, {"seed": 1}])

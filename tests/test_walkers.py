@@ -52,7 +52,7 @@ def test_the_standard_error_matches_the_scatter_over_seeds(ndim, size):
 
 
 @pytest.mark.parametrize(("ndim", "size"), [(1, 3), (1, 8), (2, 5), (3, 4)])
-@pytest.mark.filterwarnings("ignore:the low bit X", "ignore:this is not diffusion")
+@pytest.mark.filterwarnings("ignore:the low bit", "ignore:this is not diffusion")
 @pytest.mark.parametrize("size_of_job", [budget.BUDGET, 1])
 def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, size_of_job):
     """On lattices so small that walkers lap them."""

@@ -20,7 +20,9 @@ from diffpaper._shared.paths import DATA
 from tests.support import RISK, assert_binomial, random_states, seeded
 from tests.widgets.support import pixels
 
-pytestmark = pytest.mark.filterwarnings("ignore:the low bit X", "ignore:y holds only", "ignore:no particle")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:the low bit", "ignore:y holds only", "ignore:no particle", "ignore:without driver"
+)
 
 # Lengths below, at and above the eight strips of a single run, and rows longer than a vector.
 SHAPES = [(3,), (8,), (9,), (601,), (3, 3), (17, 70), (8, 5), (3, 4, 5), (10, 3, 35)]

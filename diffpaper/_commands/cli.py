@@ -71,8 +71,9 @@ def _say(words: str) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    for_the_command_line = str(message).partition(checks.IN_PYTHON)[0]
-    _say(f"warning: {for_the_command_line}")
+    if isinstance(message, checks.SlipWarning):
+        message = message.for_everyone
+    _say(f"warning: {message}")
 
 
 def _in_one_line(error: BaseException) -> str:

@@ -218,11 +218,18 @@ def _describe(value: Any) -> str:
 # Calls that are legal, but almost surely a slip
 
 
-# Ends a warning with advice that only a Python program can follow. The command line leaves that part out.
-IN_PYTHON = " In Python, "
+class SlipWarning(UserWarning):
+    """A warning that ends with advice which only a Python program can follow.
+
+    The command line shows `for_everyone`, which is the message without that advice.
+    """
+
+    def __init__(self, for_everyone: str, in_python: str = "") -> None:
+        super().__init__(f"{for_everyone} In Python, {in_python}" if in_python else for_everyone)
+        self.for_everyone = for_everyone
 
 
-def warn(message: str) -> None:
+def warn(message: str | UserWarning) -> None:
     """Warn at the user's own line: the nearest caller outside this package."""
     frame = sys._getframe()
     level = 1
@@ -243,12 +250,14 @@ def _warn_if_masked(name: str, value: Any, ndim: int) -> None:
         )
 
 
-def warn_if_pattern(given: ArrayLike, y: NDArray[np.uint8]) -> None:
-    """Warn if the states `y`, made from the argument `given`, look like a pattern of particles."""
+def warn_if_pattern(given: ArrayLike, y: NDArray[np.uint8]) -> bool:
+    """Warn if the states `y`, made from the argument `given`, look like a pattern. Say whether they do."""
     # This is just what `initial_state` makes of an empty ring, as in Figure 1(b).
     may_be_empty_ring = y.ndim == 1 and getattr(given, "dtype", None) == np.uint8
-    if y.max() == 1 and not may_be_empty_ring:
-        warn(
-            "y holds only 0 and 1, and as states these are both empty sites: if the 1s are particles, "
-            "pass diffpaper.initial_state(particles) in its place"
-        )
+    if y.max() != 1 or may_be_empty_ring:
+        return False
+    warn(
+        "y holds only 0 and 1, and as states these are both empty sites: if the 1s are particles, "
+        "pass diffpaper.initial_state(particles) in its place"
+    )
+    return True

@@ -9,10 +9,11 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from .._slips import BITS_REPEAT
+from .._slips import ShortSideWarning, is_too_short
 from .._walkers import Estimate
 
-SHORTEST_RING = 30  # On fewer sites than this, rule 30 may soon repeat itself.
+# On fewer sites than this, a panel always has a note. The library is silent there if the run is short.
+_SHORTEST_RING = 30
 
 
 def counted(number: int, noun: str) -> str:
@@ -58,8 +59,10 @@ def with_error(estimate: Estimate) -> str:
     return f"{estimate.value:.4f} ± {estimate.stderr:.4f}"
 
 
-def too_short(lattice: str, length: int) -> str:
-    """The warning for a "ring" or a "bar" on which rule 30 falls into a cycle."""
+def note_on_length(lattice: str, length: int, steps: int) -> str:
+    """The warning for a "ring" or a "bar" on which rule 30 may fall into a cycle. Otherwise it is empty."""
+    if length >= _SHORTEST_RING and not is_too_short(length, 30, steps):
+        return ""
     return (
         f"A {lattice} of {length} sites is too short for rule 30: X can soon repeat itself, "
         "and then particles stand still or keep moving one way."
@@ -70,5 +73,5 @@ def too_short(lattice: str, length: int) -> str:
 def own_verdict() -> Iterator[None]:
     """Hide the library's warning that the bits repeat, for a panel that says so itself. Also a decorator."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", BITS_REPEAT)
+        warnings.simplefilter("ignore", ShortSideWarning)
         yield

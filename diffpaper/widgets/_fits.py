@@ -13,8 +13,7 @@ from scipy.special import chdtri
 from .. import plot, theory
 from .._ensemble import Ensemble, ensemble
 from .._shared.colours import DATA_COLOUR, GUIDE_COLOUR, MARK_COLOUR, NOISE_COLOUR
-from .._slips import is_too_short
-from ._captions import SHORTEST_RING, describe_fitting, describe_misfit, own_verdict, too_short
+from ._captions import describe_fitting, describe_misfit, note_on_length, own_verdict
 from ._panel import (
     Drawing,
     Panel,
@@ -183,8 +182,7 @@ def _simulate_bar(length: int, time: int, runs: int) -> _Experiment:
     # Equation (10) measures distance in lengths of the bar, whose ends are length - 1 sites apart.
     x = np.linspace(0, 1, length)
     t = time / (length - 1) ** 2
-    is_short = length < SHORTEST_RING or is_too_short(length, 30, time)
-    note = too_short("bar", length) if is_short else ""
+    note = note_on_length("bar", length, time)
     return _Experiment(result, lambda D: theory.bar(x, t, D), shown=slice(None), note=note)
 
 

@@ -14,7 +14,7 @@ from .. import plot
 from .._evolve import Orbit, evolve, initial_state
 from .._shared.colours import MARK_COLOUR, Colours, key
 from .._walkers import Measurement, measure
-from ._captions import SHORTEST_RING, counted, own_verdict, too_short, with_error
+from ._captions import counted, note_on_length, own_verdict, with_error
 from ._panel import (
     Drawing,
     Panel,
@@ -128,9 +128,8 @@ def patterns() -> Panel:
             caption += f" The orange particle goes from site {sites[0]} to site {sites[-1]}."
         elif follow:
             caption += " So there is no particle to follow."
-        if length < SHORTEST_RING:
-            caption += "\n" + too_short("ring", length)
-        return Drawing(render(figure), caption)
+        caption += "\n" + note_on_length("ring", length, time)
+        return Drawing(render(figure), caption.strip())
 
     presets: dict[str, dict[str, Any]] = {
         "One particle in a crowd": {"density": 0.9, "follow": True, "colours": "particles"},

@@ -167,6 +167,7 @@ def test_output_to_a_pipe_in_any_code_page(monkeypatch, code_page):
         ({"walls": 0}, "cannot follow its walls:"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:without driver")
 def test_golly_says_which_settings_it_will_not_follow(capsys, settings, lost):
     orbit = dp.evolve(dp.initial_state(GRID), 3, **settings)
     dp.save_orbit(orbit, "a.npz")

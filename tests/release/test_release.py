@@ -65,7 +65,7 @@ def orbit():
     return dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 13, every=5)
 
 
-STILL = pytest.mark.filterwarnings("ignore:the low bit X")  # So small a torus has run down.
+STILL = pytest.mark.filterwarnings("ignore:the low bit")  # So small a torus has run down.
 
 
 @STILL
