@@ -1,0 +1,84 @@
+"""The two recipes that use the rule as a building block, and our verdict on them in docs/paper.md."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.stats import sem
+
+import diffpaper as dp
+from tests.notebooks.recipes import run_recipe
+
+REACTION = "Add a reaction of your own"
+
+
+def when_the_votes_end(votes, X, limit):
+    """For each run `[run, site]`, the step at which one kind is gone, or -1. A vote is +1 or -1.
+
+    This is the automaton with six states, written without the library.
+    """
+    ends = np.full(len(votes), -1)
+    running = np.arange(len(votes))
+    majority = np.sign(votes.sum(axis=1))
+    for k in range(limit):
+        has_both = (votes > 0).any(axis=1) & (votes < 0).any(axis=1)
+        assert np.array_equal(np.sign(votes.sum(axis=1)), majority[running])
+        ends[running[~has_both]] = k
+        votes, X, running = votes[has_both], X[has_both], running[has_both]
+        if not len(running):
+            break
+        right_X = np.roll(X, -1, axis=1)
+        right_votes = np.roll(votes, -1, axis=1)
+        is_left_of_pair = X & ~right_X
+        is_right_of_pair = np.roll(is_left_of_pair, 1, axis=1)
+        partner = np.where(is_left_of_pair, right_votes, votes)
+        partner = np.where(is_right_of_pair, np.roll(votes, 1, axis=1), partner)
+        votes = np.where(votes * partner < 0, 0, partner)
+        X = np.roll(X, 1, axis=1) ^ (X | right_X)
+    return ends
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("row", [[1] * 26 + [0] * 25, [0, 1] * 25 + [0], [0, 1] * 26], ids=["A", "B", "tie"])
+def test_the_recipe_is_the_automaton_with_six_states(row):
+    found = run_recipe("Two kinds of particle", {"[1] * 51 + [0] * 50": str(row)})
+    votes = 2 * np.array([row]) - 1
+    X = dp.initial_state(row)[np.newaxis] % 2 == 1
+    assert [len(found["counts"]) - 1] == when_the_votes_end(votes, X, 100_000)
+    assert (found["A"].sum(), found["B"].sum()) == (max(votes.sum(), 0), max(-votes.sum(), 0))
+
+
+def test_on_7_sites_some_votes_never_end():
+    rows = np.array(list(product((False, True), repeat=7)))
+    votes = np.where(rows[rows.sum(axis=1) == 4], 1, -1).astype(np.int8)
+    # X repeats within 128 steps, and then shuffles 7 sites in a fixed way, whose order is at most 12.
+    # So a run that goes 128 × 13 steps without a reaction has no more. It needs three.
+    ends = when_the_votes_end(votes.repeat(128, axis=0), np.tile(rows, (len(votes), 1)), 3 * 128 * 13)
+    assert (np.sum(ends < 0), len(ends)) == (665, 4480)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sites", "stated", "error"), [(51, 510, 7), (101, 2110, 30)])
+def test_how_long_the_votes_take(sites, stated, error):
+    random = np.random.default_rng(0)
+    in_turn = np.where(np.arange(sites) % 2, -1, 1).astype(np.int8)
+    votes = random.permuted(np.tile(in_turn, (2000, 1)), axis=1)
+    ends = when_the_votes_end(votes, random.random(votes.shape) < 0.5, 10**6)
+    assert ends.min() > 0
+    assert ends.mean() == pytest.approx(stated, abs=5 * np.hypot(error, sem(ends)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("driver", ['("rule 30", 0.323, "blue")', '("ideal coins", 0.25, "orange")'])
+def test_the_reaction_approaches_its_law_from_above(driver):
+    changes = {'("rule 30", 0.323, "blue"), ("ideal coins", 0.25, "orange")': driver, "1001": "4001"}
+    ratio = run_recipe(REACTION, changes)["ratio"]
+    # The count of the particles that are left scatters by no more than its square root.
+    error = 1 / np.sqrt(100_000 / np.sqrt(8 * np.pi * 0.323 * np.array([100, 4000])))
+    assert ratio[99] > 1 + 5 * error[0]
+    assert ratio[3999] == pytest.approx(1, abs=5 * error[1])
+
+
+def test_without_a_new_run_the_coins_stop_the_reaction():
+    density = run_recipe(REACTION, {", run=k": "", "100_000": "1000"})["density"]
+    assert density[0] == density[-1] > 0.4
