@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._evolve import evolve, initial_state
 from .._files.results import orbit_suffix, save_orbit
 from .._shared import checks
+from .._shared.bitmaps import flat
 from .._shared.writing import writable_folder
 from .start import read_start
 
@@ -46,6 +47,12 @@ def run(args: Namespace) -> None:
     report = f"{particles.sum():,} particles on {particles.size:,} sites, {args.steps:,} steps"
     if start.earlier is not None:
         report += f" on from k = {orbit.times[0]:,}"
+    if is_picture and particles.ndim == 3:
+        shown = flat(particles).sum()
+        report += (
+            f". The picture shows only the middle layer, which starts with {shown:,} of the particles. "
+            "To keep all the layers, write an .npz"
+        )
     print(f"Wrote {args.out}: {report}")
 
 

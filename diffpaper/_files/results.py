@@ -58,6 +58,7 @@ def orbit_suffix(path: StrPath, shape: tuple[int, ...]) -> str:
 def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -> None:
     """Write an orbit to a file: an animation, a picture, or its numbers.
 
+    A picture of a 3D lattice shows only its middle layer.
     Missing folders are made. An older file of the same name is replaced only when the new one is complete.
 
     Parameters

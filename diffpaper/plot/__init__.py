@@ -1,6 +1,7 @@
 """Pictures of orbits and ensembles. A helper that takes `ax` draws there, or on a new one, and returns it.
 
 _lattices   pictures with a patch of colour for each site
+_image      how such a picture is shrunk, if it has more sites than pixels
 _curves     the density along a ring, as a curve
 _overview   the whole figure that Jupyter shows for a result
 _common     what most of them begin with

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
+import reprlib
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
@@ -27,22 +30,30 @@ from .._shared.colours import (
     key,
     palette,
 )
-from .._shared.sites import Sites, as_mask
+from .._shared.sites import Mask, Sites, as_mask
 from ._common import given_or_new, require_ring
+from ._image import LatticeImage
+
+_THIN = 0.2  # A density that stays below this is pale on a scale from 0 to 1.
+_INVISIBLE = 0.05  # And one that stays below this is almost white.
 
 
-def _draw_grid(ax: Axes, grid: NDArray[Any], xlabel: str, ylabel: str, **options: Any) -> AxesImage:
-    """Draw a grid with crisp square sites, unless it is too long or too fine for that."""
+def _draw_grid(
+    ax: Axes, grid: NDArray[Any], walls: Mask, xlabel: str, ylabel: str, **options: Any
+) -> LatticeImage:
+    """Draw a grid as `imshow` would. Its sites are square, unless it is too long for that."""
     rows, columns = grid.shape[:2]
     can_be_square = 1 / 8 <= rows / columns <= 4
-    can_be_crisp = max(rows, columns) <= 600
-    image = ax.imshow(
-        grid,
-        origin="upper",
-        aspect="equal" if can_be_square else "auto",
-        interpolation="nearest" if can_be_crisp else "antialiased",
-        **options,
-    )
+    ax.set_aspect("equal" if can_be_square else "auto")
+    image = LatticeImage(ax, origin="upper", interpolation="nearest", **options)
+    image.set_data(grid)
+    image.set_clip_path(ax.patch)
+    image.set_extent((-0.5, columns - 0.5, rows - 0.5, -0.5))
+    ax.add_image(image)
+
+    if walls.any():  # Walls often lie at the edge, where the black frame would hide them.
+        for spine in ax.spines.values():
+            spine.set_position(("outward", 1.5))
     ax.set(xlabel=xlabel, ylabel=ylabel)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
@@ -90,7 +101,7 @@ def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = No
         return ""
 
     ax = given_or_new(ax)
-    _draw_grid(ax, grid, "site $i$", "time step $k$")
+    _draw_grid(ax, grid, walls_of(orbit), "site $i$", "time step $k$")
     ax.yaxis.set_major_formatter(time_of_row)
     return ax
 
@@ -126,20 +137,22 @@ def snapshot(orbit: Orbit, frame: int = -1, *, colours: Colours = "states", ax: 
     frame = checks.as_whole_number("frame", frame, -frames, frames - 1, why="it counts frames, not steps")
     grid = palette(orbit.ndim, colours)[flat(orbit.states[frame])]
     grid[flat(walls_of(orbit))] = WALL
-    title = f"$k$ = {orbit.times[frame]}"
-    if orbit.ndim == 3:
-        title += ", middle layer"
 
     ax = given_or_new(ax)
-    _draw_grid(ax, grid, "column", "row")
-    ax.set_title(title)
+    _draw_grid(ax, grid, walls_of(orbit), "column", "row")
+    ax.set_title(title_of_frame(orbit.times[frame], orbit.ndim))
     return ax
+
+
+def title_of_frame(time: int, ndim: int) -> str:
+    return f"$k$ = {time}, middle layer" if ndim == 3 else f"$k$ = {time}"
 
 
 def field(
     values: ArrayLike,
     *,
     label: str = "density",
+    vmax: float | None = None,
     limit: float | None = None,
     walls: Sites = None,
     ax: Axes | None = None,
@@ -152,9 +165,13 @@ def field(
         A number for each site. A ring is drawn as a strip, and a 3D lattice by its middle layer.
     label : str
         The words beside the colour bar.
+    vmax : float, optional
+        The top of the scale: the colours run from white at 0 to blue at `vmax`. The default is 1, whatever
+        the values are, so that two maps can be compared. A thin cloud needs a lower top. Give the same one
+        to all the maps that you compare.
     limit : float, optional
-        By default the colours run from white at 0 to blue at 1. Give a limit to draw a difference: the
-        colours then run from red at -limit through white to blue at +limit.
+        Give a limit, in place of `vmax`, to draw a difference. The colours then run from red at -limit
+        through white to blue at +limit.
     walls : list of sites, mask or NumPy index, optional
         Sites to draw as walls, in amber. They are named as for `evolve`.
     ax : Axes, optional
@@ -165,6 +182,11 @@ def field(
     Axes
         The axes that were drawn on.
 
+    Warns
+    -----
+    UserWarning
+        If no scale is given, and the values are so small that the map is almost white.
+
     Examples
     --------
     >>> import diffpaper as dp
@@ -174,20 +196,48 @@ def field(
     """
     lattice = checks.as_lattice("values", values)
     is_wall = flat(as_mask("walls", walls, lattice.shape))
+    grid = np.ma.masked_array(flat(lattice), is_wall)
     if limit is None:
         scale = colormaps[DENSITY_SCALE]
-        low, high = 0.0, 1.0
-    else:
+        low, high = 0.0, _as_top(vmax, grid)
+    elif vmax is None:
         scale = colormaps[DIFFERENCE_SCALE]
         low, high = -limit, limit
+    else:
+        raise TypeError("give vmax for a density, or limit for a difference, but not both")
     if is_wall.any():
         scale = scale.with_extremes(bad=tuple(np.divide(WALL, 255)))  # This is the colour of masked values.
 
     ax = given_or_new(ax)
-    grid = np.ma.masked_array(flat(lattice), is_wall)
-    image = _draw_grid(ax, grid, "column", "row", cmap=scale, vmin=low, vmax=high)
+    image = _draw_grid(ax, grid, is_wall, "column", "row", cmap=scale, norm=Normalize(low, high))
     ax.figure.colorbar(image, ax=ax, label=label)
     return ax
+
+
+def _as_top(vmax: Any, grid: np.ma.MaskedArray[Any, Any]) -> float:
+    """The top of a density's scale. The walls are masked in `grid`."""
+    if vmax is None:
+        peak = float(grid.filled(0).max())
+        if 0 < peak < _INVISIBLE:
+            checks.warn(
+                "the values are so small that the map is almost white on a scale from 0 to 1: give "
+                f"vmax={top_for(peak):g}, and give the same vmax to any map that you compare with this one"
+            )
+        return 1
+    message = f"vmax must be a number above 0, got {reprlib.repr(vmax)}"
+    if not isinstance(vmax, Real):
+        raise TypeError(message)
+    if not 0 < float(vmax) < math.inf:
+        raise ValueError(message)
+    return float(vmax)
+
+
+def top_for(peak: float) -> float:
+    """A top for the scale of a density: 1, or for a thin cloud its highest value, rounded up to one digit."""
+    if not 0 < peak < _THIN:
+        return 1
+    unit = 10.0 ** math.floor(math.log10(peak))
+    return math.ceil(peak / unit) * unit
 
 
 def state_legend(figure: Figure, ndim: int = 1) -> Legend:

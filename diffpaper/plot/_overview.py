@@ -5,22 +5,26 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .._ensemble import Ensemble
 from .._evolve import Orbit
 from .._shared import checks
+from .._shared.bitmaps import flat
 from .._shared.colours import Colours
+from .._shared.sites import as_mask
 from ._curves import profiles
-from ._lattices import field, snapshot, spacetime
+from ._lattices import field, snapshot, spacetime, title_of_frame, top_for
 
 
 def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure:
     """Make the figure that Jupyter shows for a result.
 
     The orbit of a ring is drawn in full. Of any other result, at most six times are drawn, spread evenly
-    over those that it kept. Walls are amber.
+    over those that it kept. Walls are amber. A density has a scale from 0 to 1, unless it stays below 0.2.
+    Such a thin cloud gets a scale of its own, so read the colour bars before you compare two maps.
 
     Parameters
     ----------
@@ -50,21 +54,29 @@ def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure
 
     shown = result.at(_some_times(result.times, most=6))
     if isinstance(shown, Ensemble) and shown.counts.ndim == 2:
-        profiles(shown, ax=figure.subplots())
+        top = top_for(shown.density.max())
+        profiles(shown, ax=figure.subplots()).set_ylim(-0.03 * top, 1.03 * top)
         figure.legend(loc="outside right upper")
         return figure
 
     columns = min(3, len(shown.times))
     rows = math.ceil(len(shown.times) / 3)
     figure.set_size_inches(3.6 * columns, 3.4 * rows)
-    for frame, time in enumerate(shown.times):
+    for frame in range(len(shown.times)):
         ax = figure.add_subplot(rows, columns, frame + 1)
         if isinstance(shown, Orbit):
             snapshot(shown, frame, colours=colours, ax=ax)
         else:
-            field(shown.density[frame], walls=shown.walls, ax=ax)
-            ax.set_title(f"$k$ = {time}")
+            _draw_density(shown, frame, ax)
     return figure
+
+
+def _draw_density(result: Ensemble, frame: int, ax: Axes) -> None:
+    density = result.density[frame]
+    is_open = ~as_mask("walls", result.walls, density.shape)
+    peak = flat(density * is_open).max()
+    field(density, vmax=top_for(peak), walls=result.walls, ax=ax)
+    ax.set_title(title_of_frame(result.times[frame], density.ndim))
 
 
 def _some_times(times: NDArray[np.int64], most: int) -> NDArray[np.int64]:

@@ -25,6 +25,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}s"
 
 
+def on_sites(shape: tuple[int, ...]) -> str:
+    """For example "on 20×30 sites.", with one more sentence if the picture cannot show them all."""
+    words = f"on {'×'.join(map(str, shape))} sites."
+    if len(shape) == 3:
+        words += " The picture shows only the middle layer."
+    return words
+
+
 def _three_digits(value: float) -> str:
     """Three significant digits and no exponent, so that a small number does not read as zero."""
     return np.format_float_positional(value, precision=3, fractional=False, trim="-")

@@ -16,7 +16,7 @@ from .._files.patterns import ca_letters
 from .._shared import checks
 from .._shared.bitmaps import picture
 from .._shared.colours import Colours
-from ._captions import counted
+from ._captions import counted, on_sites
 from ._lettering import lettering
 from ._panel import HEIGHT, SCALE, Drawing, Panel, menu, whole_slider
 
@@ -59,9 +59,8 @@ class Player(Panel):
         film = self._simulate(**settings)
         y = film.orbit.states[frame]
         particles = counted(int(np.count_nonzero(y >> y.ndim)), "particle")
-        sites = "×".join(map(str, y.shape))
         k = film.orbit.times[frame]
-        caption = f"At step k = {k}, the lattice has {particles} on {sites} sites. {film.note}"
+        caption = f"At step k = {k}, the lattice has {particles} {on_sites(y.shape)} {film.note}"
         return Drawing(picture(y, colours, SCALE * HEIGHT, walls_of(film.orbit)), caption.strip())
 
     def _changed(self, change: Any) -> None:

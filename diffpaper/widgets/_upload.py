@@ -18,7 +18,7 @@ from .._files.patterns import read_pattern
 from .._shared.bitmaps import picture
 from .._shared.limits import UPLOAD_MB
 from .._shared.paths import DATA, StrPath, as_path
-from ._captions import counted
+from ._captions import counted, on_sites
 from ._panel import HEIGHT, SCALE, Drawing, Panel, whole_slider
 
 _SAMPLE = "fish.png"
@@ -102,8 +102,7 @@ class _Upload(Panel):
         self._particles = pattern.particles
 
         particles = counted(int(pattern.particles.sum()), "particle")
-        shape = "×".join(str(side) for side in pattern.particles.shape)
-        caption = f"{self.name} gives {particles} on {shape} sites."
+        caption = f"{self.name} gives {particles} {on_sites(pattern.particles.shape)}"
         if cut is not None:
             caption += f" The threshold is {cut:g}, on a scale from 0 for no ink to 1 for full ink."
         return Drawing(picture(initial_state(pattern.particles), "particles", SCALE * HEIGHT), caption)

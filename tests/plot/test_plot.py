@@ -1,11 +1,13 @@
 """The plots hold the right numbers in the right places."""
 
 import io
+import re
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
+from scipy.ndimage import label
 
 import diffpaper as dp
 from tests.support import random_states
@@ -147,3 +149,102 @@ def test_a_frame_that_is_not_there(ax, frame):
         (ValueError, TypeError), match=f"frame must be a whole number from -3 to 2, got '?{frame}"
     ):
         dp.plot.snapshot(dp.evolve(random_states((4, 4)), 100, every=50), frame, ax=ax)
+
+
+# What reaches the reader's eye
+
+
+def rendered(figure, dpi=100):
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=dpi)
+    return np.asarray(Image.open(file).convert("RGB")).astype(int)
+
+
+def marks(pixels, colour):
+    """The number of separate patches that are plainly amber, or plainly blue. All lettering is grey."""
+    red_over_blue = pixels[..., 0] - pixels[..., 2]
+    return label((red_over_blue if colour == "amber" else -red_over_blue) > 20)[1]
+
+
+def twenty_walls_and_particles(shape):
+    """Single sites, each in a row and a column of its own. The first and the last wall are in corners."""
+    places = np.linspace(0, np.subtract(shape, 1), 20).astype(int)
+    walls = np.zeros(shape, bool)
+    walls[*places.T] = True
+    particles = np.zeros(shape, bool)
+    particles[*((places[1:] + places[:-1]) // 2).T] = True
+    return dp.evolve(dp.initial_state(particles), 0, walls=walls)
+
+
+@pytest.mark.parametrize("side", [250, 290, 500, 600, 601, 1500])
+@pytest.mark.parametrize("ndim", [1, 2])
+def test_no_wall_and_no_lone_particle_is_lost(side, ndim, tmp_path):
+    orbit = twenty_walls_and_particles((side,) * ndim)
+    dp.save_orbit(orbit, tmp_path / "a.png")
+    saved = np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int)
+    for pixels in (saved, rendered(dp.plot.overview(orbit)), rendered(dp.plot.overview(orbit), dpi=50)):
+        assert (marks(pixels, "amber"), marks(pixels, "blue")) == (20, 19)
+
+
+def test_a_field_loses_no_wall(ax):
+    walls = twenty_walls_and_particles((900, 900)).walls
+    dp.plot.field(np.zeros(walls.shape), walls=walls, ax=ax)
+    assert marks(rendered(ax.figure), "amber") == 20
+
+
+def test_a_shrunk_gas_is_darker_where_it_is_denser(ax):
+    density = np.repeat([0, 0.01, 0.05, 0.1, 0.3, 0.6, 1], 300) * np.ones((600, 1))
+    dp.plot.snapshot(dp.evolve(dp.initial_state(density), 0), colours="particles", ax=ax)
+    ax.figure.canvas.draw()
+    pixels, *_ = ax.images[0].make_image(None)
+    reds = [part[:, 5:-5, 0].mean() for part in np.array_split(pixels, 7, axis=1)]
+    assert (reds[0], reds[-1]) == (255, 16) and np.all(np.diff(reds) < 0)
+
+
+def test_a_zoom_brings_back_the_crisp_sites(ax):
+    dp.plot.snapshot(dp.evolve(random_states((900, 900)), 0), colours="particles", ax=ax)
+    ax.set(xlim=(0, 50), ylim=(50, 0))
+    pixels, *_ = ax.images[0].make_image(None)
+    assert np.unique(pixels[..., 0]).tolist() == [16, 255]
+
+
+@pytest.fixture(scope="module")
+def thin_cloud():
+    dot = np.zeros((61, 61))
+    dot[30, 30] = 1
+    return dp.ensemble(dot, [0, 200, 2000], runs=2000)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_an_overview_shows_a_thin_cloud_and_tells_its_scale(thin_cloud):
+    images = [ax.images[0] for ax in dp.plot.overview(thin_cloud).axes if ax.images]
+    for image, density in zip(images, thin_cloud.density, strict=True):
+        low, top = image.colorbar.ax.get_ylim()
+        assert low == 0 and top / 2 < density.max() <= top * 1.000001
+    (ax,) = dp.plot.overview(dp.ensemble(np.arange(301) == 150, [2000], runs=2000)).axes
+    assert ax.lines[0].get_ydata().max() > ax.get_ylim()[1] / 2.1
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_field_that_would_be_white_names_a_top_that_shows_it(thin_cloud, ax):
+    density = thin_cloud.density[1]
+    with pytest.warns(UserWarning, match="almost white") as caught:
+        assert dp.plot.field(density, ax=ax).images[-1].get_clim() == (0, 1)
+    vmax = float(re.search(r"vmax=([\d.e-]+),", str(caught[0].message))[1])
+    assert dp.plot.field(density, vmax=vmax, ax=ax).images[-1].get_clim() == (0, vmax)
+    assert vmax / 2 < density.max() <= vmax
+    dp.plot.field(density, vmax=np.float32(1), ax=ax)
+    dp.plot.field(0 * density, ax=ax)
+
+
+@pytest.mark.parametrize(
+    "options", [{"vmax": 0}, {"vmax": -1}, {"vmax": np.nan}, {"vmax": "1"}, {"vmax": 1, "limit": 1}], ids=str
+)
+def test_a_bad_top(ax, options):
+    with pytest.raises((ValueError, TypeError), match="vmax"):
+        dp.plot.field(np.eye(3), ax=ax, **options)
+
+
+def test_an_overview_of_a_3d_ensemble_says_what_it_shows():
+    result = dp.Ensemble(np.array([3]), 1, np.ones((1, 3, 3, 3), int))
+    assert dp.plot.overview(result).axes[0].get_title() == "$k$ = 3, middle layer"
