@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._shared import checks
 from .._shared.paths import DATA, StrPath, as_path
 from .life import is_plaintext, read_plaintext, rle
-from .pictures import FULL, ONE_PAGE, Ink, Shape, read_image, to_particles
+from .pictures import FULL, ONE_PAGE, Ink, Reading, Shape, find_fault, read_image
 from .reading import check_size, naming, read_text
 from .tables import read_grid, read_npy
 
@@ -161,7 +161,12 @@ def read_pattern(
             raise ValueError("the pattern has no sites")
         ink = replace(ink, values=np.atleast_1d(ink.values.squeeze()))  # One row or column is 1D.
         shape = _lattice_shape(ink.values.shape, size, only_shrink)
-        return Pattern(to_particles(ink, shape, dither, threshold, path.name), had_low_bits)
+        reading = Reading(ink, shape, dither, threshold)
+        particles = reading.particles()
+        fault = find_fault(reading, particles)
+        if fault is not None:
+            checks.warn(f"{path.name} {fault}")
+        return Pattern(particles, had_low_bits)
 
 
 def _as_size(size: Any) -> Size:

@@ -4,13 +4,15 @@ image       the formats, and how each is decoded to ink. A new format goes here.
 exif        turning a photo upright
 ink         what ink is
 particles   from ink to particles: scaling, and then a threshold or dithering
-doubts      reasons to warn of the threshold that was chosen
-greys       the statistics behind both
+outcome     whether the particles still show the picture, and the advice if they do not
+doubts      reasons to doubt the cut that was chosen
+greys       the statistics behind the cut and the doubts
 labels      how a label image is told from other pictures
 """
 
 from .image import ONE_PAGE, read_image
 from .ink import FULL, Ink
-from .particles import Shape, to_particles
+from .outcome import find_fault
+from .particles import Reading, Shape
 
-__all__ = ["FULL", "Ink", "ONE_PAGE", "Shape", "read_image", "to_particles"]
+__all__ = ["FULL", "Ink", "ONE_PAGE", "Reading", "Shape", "find_fault", "read_image"]

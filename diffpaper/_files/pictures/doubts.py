@@ -1,6 +1,6 @@
-"""Reasons to doubt the threshold at which a picture is cut.
+"""Reasons to doubt the cut that we choose for a picture, and where the cut should be.
 
-Nothing here changes a pattern. Each doubt becomes a warning that gives a threshold to try.
+Nothing here changes a pattern. outcome.py decides whether a doubt becomes a warning.
 """
 
 from __future__ import annotations
@@ -37,7 +37,6 @@ class Reason(Enum):
     OUTLIERS = "is cut at a grey that separates only a few extreme pixels, so its main shape is lost"
     SPLIT = "has two clear classes of grey, but the cut runs through one of them"
     BLANK = "has almost no contrast, so the particles may be only noise"
-    BACKGROUND = "has a background with more ink than the threshold, so the background becomes particles too"
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,14 @@ class Doubt:
     reason: Reason
     threshold: float  # The threshold to try, from 0 to 1.
     contrast: float = 0  # The difference in ink between the classes that it separates, where that matters.
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Our best guess of what a picture shows."""
+
+    cut: float  # The ink that separates the drawing from its background.
+    division: Division  # The pixels on the two sides of that cut.
 
 
 def find_doubt(ink: Ink) -> Doubt | None:
@@ -57,7 +64,7 @@ def find_doubt(ink: Ink) -> Doubt | None:
     if is_label_image(ink, histogram):
         return Doubt(Reason.LABELS, _threshold_of_labels(ink))
 
-    chosen = _chosen_division(histogram)
+    chosen = histogram.divide_at(_chosen_cut(histogram))
     separates_few = chosen.minority <= _OUTLIERS_IN_PICTURE * histogram.pixels
     clear = _clear_division(histogram, ink.step)
 
@@ -82,23 +89,14 @@ def find_doubt(ink: Ink) -> Doubt | None:
     return None
 
 
-def doubt_given_threshold(ink: Ink, threshold: float) -> Doubt | None:
-    """A doubt if even the picture's lighter parts have more ink than `threshold`, as on off-white paper."""
+def divide_drawing(ink: Ink) -> Drawing | None:
+    """Divide a picture at the usual cut, or at a better one if that is in doubt. None for a blank picture."""
     histogram = Histogram.of(ink.values, ink.step)
-    if len(histogram.inks) == 1:
+    doubt = find_doubt(ink)
+    if len(histogram.inks) == 1 or (doubt is not None and doubt.reason is Reason.BLANK):
         return None
-
-    # Divide the greys into a light class and a dark class. The light class's median is the paper's grey.
-    division = histogram.divide_at(histogram.otsu_cut())
-    background = division.holes.median
-    if background <= FULL * threshold:  # The paper stays empty, as it should.
-        return None
-    if _is_faint(ink, division):  # A blank page has no drawing to lose.
-        return None
-
-    # Advise a cut that is only a little darker than the paper, because such a cut keeps thin lines.
-    margin = division.contrast / 20
-    return Doubt(Reason.BACKGROUND, _threshold_near(background + margin, slack=margin / 5))
+    cut = _chosen_cut(histogram) if doubt is None else FULL * doubt.threshold
+    return Drawing(cut, histogram.divide_at(cut))
 
 
 def _is_mask(ink: Ink, histogram: Histogram) -> bool:
@@ -109,11 +107,11 @@ def _is_mask(ink: Ink, histogram: Histogram) -> bool:
     return round(distance_from_end / ink.step) <= 1
 
 
-def _chosen_division(histogram: Histogram) -> Division:
-    """How the picture is cut if it is not scaled and no threshold is given."""
+def _chosen_cut(histogram: Histogram) -> float:
+    """Where the picture is cut if it is not scaled and no threshold is given."""
     if histogram.inks[0] < MID_GREY < histogram.inks[-1]:
-        return histogram.divide_at(MID_GREY)
-    return histogram.divide_at(histogram.otsu_cut())
+        return MID_GREY
+    return histogram.otsu_cut()
 
 
 def _clear_division(histogram: Histogram, step: float) -> Division | None:
@@ -141,7 +139,7 @@ def _doubt_specks(ink: Ink, histogram: Histogram, chosen: Division) -> Doubt | N
     rest = histogram.without_extremes(2 * chosen.minority)  # Some specks may lie just short of the cut.
     if has_clean_background or len(rest.inks) < 2:
         return None
-    division = _chosen_division(rest)
+    division = rest.divide_at(_chosen_cut(rest))
     is_dust = chosen.minority <= max(8, histogram.pixels / 100_000)
     if _is_faint(ink, division):
         return _blank(division) if is_dust else None
@@ -183,21 +181,21 @@ def _noise(ink: Ink) -> float:
 
 
 def _in_favour_of(division: Division, reason: Reason) -> Doubt:
-    return Doubt(reason, _threshold_near(division.middle, slack=division.contrast / 50), division.contrast)
+    return Doubt(reason, threshold_near(division.middle, slack=division.contrast / 50), division.contrast)
 
 
 def _blank(division: Division) -> Doubt:
-    return Doubt(Reason.BLANK, _threshold_near(division.middle, slack=division.contrast / 10))
+    return Doubt(Reason.BLANK, threshold_near(division.middle, slack=division.contrast / 10))
 
 
 def _threshold_of_labels(ink: Ink) -> float:
     """The threshold between the numbers 0 and 1."""
     if ink.zero_is_empty:
         return 0
-    return _threshold_near(FULL - ink.step / 2, slack=ink.step / 4)
+    return threshold_near(FULL - ink.step / 2, slack=ink.step / 4)
 
 
-def _threshold_near(cut: float, slack: float) -> float:
+def threshold_near(cut: float, slack: float) -> float:
     """The threshold with the fewest digits that lies within `slack` of `cut`. Both are inks."""
     digits = 1
     while abs(round(cut / FULL, digits) * FULL - cut) > slack:

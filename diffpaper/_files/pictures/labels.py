@@ -50,9 +50,11 @@ def _objects_touch(ink: Ink) -> bool:
 
 
 def _has_flat_patches(ink: Ink) -> bool:
-    """Whether most pixels have an equal neighbour both in their row and in their column.
+    """Whether most numbers form flat patches, as objects do. The greys of a smooth edge do not.
 
-    The lowest and highest numbers are left out, since the paper and the pen of any drawing are flat.
+    A pixel is flat if it has an equal neighbour both in its row and in its column. Each number counts once,
+    so that one large patch of colour does not outweigh the many greys of some text. The lowest and highest
+    numbers are left out, since the paper and the pen of any drawing are flat.
     """
     is_between = (ink.values > ink.values.min()) & (ink.values < ink.values.max())
     is_flat = is_between.copy()
@@ -62,7 +64,12 @@ def _has_flat_patches(ink: Ink) -> bool:
         has_twin[..., :-1] |= is_same
         has_twin[..., 1:] |= is_same
         flat &= has_twin  # This is a view, so it changes `is_flat`.
-    return bool(np.count_nonzero(is_flat) > 0.75 * np.count_nonzero(is_between))
+
+    everywhere = Histogram.of(ink.values[is_between], ink.step)
+    in_patches = Histogram.of(ink.values[is_flat], ink.step)
+    pixels_in_all = everywhere.counts[np.isin(everywhere.inks, in_patches.inks)]
+    flat_numbers = np.count_nonzero(in_patches.counts > 0.75 * pixels_in_all)
+    return bool(flat_numbers > len(everywhere.inks) / 2)
 
 
 def _has_jumps(ink: Ink) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -59,8 +60,10 @@ def assert_letters(particles, invert=False):
 def test_a_particle_has_more_ink_than_the_threshold(save, dtype, white, tenths):
     fifths = np.arange(6)
     path = save((fifths[None] * white / 5).astype(dtype), "a.tif")
-    assert np.array_equal(dp.load_pattern(path, threshold=tenths / 10, invert=True), 2 * fifths > tenths)
-    assert np.array_equal(dp.load_pattern(path, threshold=tenths / 10), 2 * (5 - fifths) > tenths)
+    for invert, ink_in_fifths in [(True, fifths), (False, 5 - fifths)]:
+        with pytest.warns(UserWarning, match="empty lattice") if tenths == 10 else nullcontext():
+            particles = dp.load_pattern(path, threshold=tenths / 10, invert=invert)
+        assert np.array_equal(particles, 2 * ink_in_fifths > tenths)
 
 
 @pytest.mark.parametrize("invert", [False, True])
@@ -71,10 +74,11 @@ def test_exact_mid_grey_is_light_unless_a_threshold_is_given(save, invert):
 
 
 @pytest.mark.parametrize("size", [None, 40])
-def test_a_threshold_gets_no_second_guess(save, size):
-    assert not dp.load_pattern(save(letters(200, 250)), threshold=0.5, size=size).any()
+def test_a_threshold_is_obeyed_even_if_nothing_is_left(save, size):
     assert dp.load_pattern(save(blank(243, 2)), threshold=0, size=size).all()
-    assert not dp.load_pattern(save(letters(0, 255)), threshold=1, size=size).any()
+    for pixels, threshold in [(letters(200, 250), 0.5), (letters(0, 255), 1)]:
+        with pytest.warns(UserWarning, match="gives an empty lattice"):
+            assert not dp.load_pattern(save(pixels), threshold=threshold, size=size).any()
 
 
 def test_a_high_threshold_may_eat_into_a_shape_without_a_warning(save):

@@ -1,0 +1,113 @@
+"""A drawing that comes out empty or nearly full gets a warning with the cause, and its advice works."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image, ImageDraw, ImageFont
+
+import diffpaper as dp
+from tests.files.pictures.drawings import with_noise, with_specks
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+SQUARE = np.pad(np.ones((100, 100), bool), 100)
+LINES = np.tile(np.arange(300) % 50 < 10, (300, 1))
+SHADED = np.linspace(230, 200, 300)
+
+
+def warning_of(path, **options):
+    with pytest.warns(UserWarning) as caught:
+        particles = dp.load_pattern(path, **options)
+    (warning,) = caught
+    return str(warning.message), particles
+
+
+def threshold_in(words):
+    return float(re.search(r"try threshold=([\d.]+)", words)[1])
+
+
+def fine_maze(paper):
+    """201 × 201 pixels, with corridors of one pixel. Each room has a door to the top or to the left."""
+    pixels = np.zeros((201, 201), "u1")
+    pixels[1::2, 1::2] = paper
+    goes_up = np.random.default_rng(0).random((99, 99)) < 0.5
+    pixels[2:-1:2, 3::2] = paper * goes_up
+    pixels[3::2, 2:-1:2] = paper * ~goes_up
+    return pixels
+
+
+ON_GREY_PAPER = {
+    "one white pixel": (with_specks(np.where(SQUARE, 30, 230).astype("u1"), 255), SQUARE),
+    "faint lines": (np.where(LINES, 220, 230).astype("u1"), LINES),
+    "shaded": (np.where(SQUARE, 30, SHADED).astype("u1"), SQUARE),
+    "shaded and rough": (with_noise(np.where(SQUARE, 30, SHADED), 8), SQUARE),
+}
+
+
+@pytest.mark.parametrize("name", ON_GREY_PAPER)
+@pytest.mark.parametrize("options", [{}, {"size": 60}, {"size": 60, "dither": True}], ids=str)
+def test_grey_paper_fills_the_lattice(save, name, options):
+    pixels, drawing = ON_GREY_PAPER[name]
+    path = save(pixels)
+    words, particles = warning_of(path, threshold=0.05, **options)
+    assert "background with more ink" in words and "dither" not in words and particles.mean() > 0.99
+
+    found = dp.load_pattern(path, threshold=threshold_in(words), **options)
+    expected = drawing[::5, ::5] if options else drawing
+    assert found[expected].all() and found[~expected].mean() <= 0.01
+
+
+@pytest.mark.parametrize("options", [{}, {"size": 60}, {"dither": True}, {"invert": True}], ids=str)
+def test_no_pixel_passes_the_threshold(save, options):
+    pixels = np.where(SQUARE, 150, 255).astype("u1")
+    path = save(255 - pixels if "invert" in options else pixels)
+    words, particles = warning_of(path, threshold=0.6, **options)
+    assert "no more ink than the threshold" in words and "dither" not in words and not particles.any()
+    found = dp.load_pattern(path, threshold=threshold_in(words), **options)
+    assert np.array_equal(found, SQUARE[::5, ::5] if "size" in options else SQUARE)
+
+
+@pytest.mark.parametrize("paper", [255, 230])
+def test_a_maze_that_is_too_fine_for_the_lattice(save, paper):
+    path = save(fine_maze(paper))
+    words, particles = warning_of(path, threshold=0.05, size=60)
+    assert "larger size" in words and particles.all()
+    assert ("too fine" in words) == (paper == 255)
+    threshold = 0.05 if paper == 255 else threshold_in(words)
+    assert np.array_equal(dp.load_pattern(path, threshold=threshold, size=201), fine_maze(paper) == 0)
+
+
+def test_a_threshold_that_picks_a_part_of_the_drawing_is_the_users_choice(save):
+    pixels = with_specks(np.where(SQUARE, 100, 255).astype("u1"), 0, 20)
+    assert dp.load_pattern(save(pixels), threshold=0.9).sum() == 20
+    nearly_all_drawing = np.pad(np.zeros((298, 298), "u1"), 1, constant_values=255)
+    assert dp.load_pattern(save(nearly_all_drawing), threshold=0.05).sum() == 298**2
+
+
+def disc_above_text(paper, pen):
+    image = Image.new("RGB", (600, 600), paper)
+    draw = ImageDraw.Draw(image)
+    draw.ellipse((120, 20, 480, 380), fill="red")
+    draw.text((30, 420), "Hello, smooth\nworld of text", fill=pen, font=ImageFont.load_default(70))
+    return image
+
+
+def bar_chart():
+    figure = Figure()
+    ax = figure.subplots()
+    ax.bar(["one", "two", "three"], [3, 5, 4])
+    ax.set_title("A chart with some words")
+    file = io.BytesIO()
+    figure.savefig(file, format="png")
+    return Image.open(file).convert("RGB")
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: disc_above_text("white", "black"), lambda: disc_above_text("black", "white"), bar_chart]
+)
+def test_flat_colour_beside_smooth_text_is_no_label_image(save, make):
+    image = make()
+    assert np.array_equal(dp.load_pattern(save(image)), np.asarray(image.convert("L")) < 128)
