@@ -452,7 +452,7 @@ def exercise_7(mean_lifetime: Any) -> str:
         "use the heat equation with D = 1/4, and not the automaton": 20**2 / (2 / 4),
         "stop after about 1000 steps, when many particles still live": chance[:1000].sum(),
     }
-    advice = "Add up the density over all sites and times, until the sum over the sites is below 1/1000."
+    advice = "Add up the density over all sites, and over all the times from 0 to 5999."
     # A lifetime has a standard deviation of √(2/3) times its mean.
     error = math.sqrt((2 / 3) / 10_000)
     yours = judge_number("mean_lifetime", mean_lifetime, expected, error, slips, advice)

@@ -47,17 +47,26 @@ def describe_misfit(time: int, D: float, misfit: float, noise: float) -> str:
     )
 
 
-def describe_fitting(values_of_D: NDArray[np.float64]) -> str:
-    """The values of D whose misfit chance could explain."""
+def describe_fitting(values_of_D: NDArray[np.float64], best: float, true_D: float) -> str:
+    """The values of D whose misfit chance could explain, and a note if `true_D` is not among them."""
+    where = 'Notebook 5 gives the causes, under "What the measured D explains".'
     if len(values_of_D) == 0:
-        return "No D on the slider fits as well as that."
-    lowest = values_of_D.min()
-    highest = values_of_D.max()
+        return (
+            f"No D on the slider fits as well as that. The best is D = {best:.3f}, but even there the "
+            f"profile has another shape than the theory's. {where}"
+        )
+    lowest = round(values_of_D.min(), 3)
+    highest = round(values_of_D.max(), 3)
     if lowest == highest:
-        return f"Only D = {lowest:.3f} fits as well as that."
-    return (
-        f"Every D from {lowest:.3f} to {highest:.3f} (the blue strip) fits, and noise cannot tell them apart."
-    )
+        words = f"Only D = {lowest:.3f} fits as well as that."
+    else:
+        words = (
+            f"Every D from {lowest:.3f} to {highest:.3f} (the blue strip) fits, "
+            "and noise cannot tell them apart."
+        )
+    if not lowest <= true_D <= highest:
+        words += f" But a long line gives another D: an early time or a short bar shifts the fit. {where}"
+    return words
 
 
 def with_error(estimate: Estimate) -> str:

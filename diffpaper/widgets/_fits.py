@@ -30,6 +30,7 @@ from ._panel import (
 from ._rings import central_block
 
 _PAPERS_D = 1 / 4
+_TRUE_D = {30: 0.323, "random": _PAPERS_D}  # On a long line, for each driver. Notebook 5 measures both.
 _EVERY_D = np.linspace(0.2, 0.45, 251)  # The values of D on offer.
 _RISK = 0.001  # About how often chance alone takes the misfit of a true theory beyond the noise.
 _MARGINS = {"left": 0.14, "right": 0.98, "bottom": 0.11, "top": 0.91, "wspace": 0.3, "hspace": 0.12}
@@ -42,6 +43,7 @@ class _Experiment:
     result: Ensemble
     predict: Callable[[Any], NDArray[np.float64]]  # The theory's density for a D, or for a column of them.
     shown: slice  # The sites that are worth showing.
+    driver: int | str = 30
     note: str = ""  # For the caption.
 
     def difference(self, D: Any) -> NDArray[np.float64]:
@@ -108,7 +110,7 @@ class _FitFigure:
             self._figure.draw_artist(moving)
 
         verdict = describe_misfit(experiment.result.times[0], D, misfit, self._noise)
-        caption = "\n".join([verdict, describe_fitting(self._fitting_D), experiment.note])
+        caption = "\n".join([verdict, self._what_fits, experiment.note])
         return Drawing(render(self._figure, like=self._colours), caption.strip())
 
     def _draw_background(self) -> None:
@@ -155,7 +157,8 @@ class _FitFigure:
         misfits = self._experiment.misfit(differences)
         self._noise = self._experiment.noise()
         fits = misfits <= self._noise
-        self._fitting_D = _EVERY_D[fits]
+        best = _EVERY_D[misfits.argmin()]
+        self._what_fits = describe_fitting(_EVERY_D[fits], best, _TRUE_D[self._experiment.driver])
         top = 1.1 * max(misfits.max(), self._noise)
         ax.fill_between(_EVERY_D, 0, top, where=fits, color=DATA_COLOUR, alpha=0.15, linewidth=0)
         ax.fill_between(_EVERY_D, 0, self._noise, color=NOISE_COLOUR, linewidth=0)
@@ -225,9 +228,8 @@ def _simulate_block(width: int, time: int, runs: int, driver: int | str) -> _Exp
     t = time / half_width**2
     spread = 3 + int(3 * time**0.5)  # Some four standard deviations of a walk.
     reach = min(centre, width // 2 + spread)
-    return _Experiment(
-        result, lambda D: theory.block(x, t, D), shown=slice(centre - reach, centre + reach + 1)
-    )
+    shown = slice(centre - reach, centre + reach + 1)
+    return _Experiment(result, lambda D: theory.block(x, t, D), shown, driver)
 
 
 def block() -> Panel:

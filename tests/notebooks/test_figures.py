@@ -5,6 +5,7 @@ The expected pictures are computed from Table 1 and from the formula for the ran
 the printed equations. The expected densities are the stored counts, which other tests hold against the rule.
 """
 
+import io
 import math
 import re
 
@@ -169,6 +170,25 @@ def test_figure_2(bar):
     states = orbit_by_table_1([0] * 50, seed=0, steps=800, is_bar=True)[::10]
     assert_spacetime(a, "a", FOUR_STATES[states], every=10)
     assert_spacetime(b, "b", PARTICLES_ONLY[states], every=10)
+
+
+def test_the_titles_of_figure_2_keep_clear_of_the_edge(bar):
+    file = io.BytesIO()
+    bar[0][2].savefig(file, format="png", dpi=200)
+    file.seek(0)
+    assert plt.imread(file)[:6].min() == 1
+
+
+@pytest.mark.parametrize("name", ["02_bar", "03_block"])
+@pytest.mark.parametrize(("D", "shown"), [("1 / 3", "0.333"), ("dp.diffusion_coefficient()", "0.323")])
+def test_a_legend_with_another_D(name, D, shown):
+    def change(code):
+        return code.replace("D = 1 / 4", f"D = {D}").replace("runs = 10_000", "runs = 64")
+
+    published, others = figures_of(name, change)
+    legends = [legend for figure in [*published.values(), *others] for legend in figure.findobj(Legend)]
+    texts = {text.get_text() for legend in legends for text in legend.get_texts()}
+    assert {text.partition(", ")[2] for text in texts if "equation" in text} == {f"$D$ = {shown}"}
 
 
 def test_figure_3(bar):

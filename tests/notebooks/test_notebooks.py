@@ -5,12 +5,14 @@ import re
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from jupyter_core.paths import jupyter_path
 from nbclient.exceptions import CellExecutionError
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from diffpaper._shared.paths import NOTEBOOKS
+from tests.files.pictures.drawings import with_noise
 from tests.notebooks.running import run_notebook
 from tests.support import skip_where_allowed
 
@@ -55,6 +57,7 @@ def assert_runs_quietly(notebook, check, folder):
         (1, "L = 30", "c.particles[0].nonzero()[0].tolist() == [12, 13, 14, 15, 16, 17]"),
         (2, "times = [0, 1, 5, 10, 20]; steps = 30", "len(fig.axes) == 5 and orbit.times[-1] == 30"),
         (3, "L = 200; first = 60; last = 100; k = 100", "gap.time == 100 and gap.size < 0.1"),
+        (3, "first = 145; last = 155; true_width = True", "abs(expected.sum() - 11) < 1e-6"),
         (3, "k = 2000", "gap.time == 2000"),
         (4, "times = [77, 0, 50, 200]; runs = 16", "orbit.times.tolist() == times and result.runs == 16"),
         (2, "times = [0, 10, 100]", "len(fig.axes) == 3"),
@@ -77,8 +80,57 @@ def test_a_block_that_would_run_round_the_ring(tmp_path, parameters):
 @pytest.mark.parametrize("words", ["shaded-ball", "maze.png"])
 def test_a_drawing_of_notebook_6_needs_no_earlier_saving(tmp_path, words):
     code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
-    run_cells(tmp_path, *code[:3], *(source for source in code if words in source))
+    no_folder = "import shutil; shutil.rmtree('saved', ignore_errors=True)"
+    run_cells(tmp_path, *code[:3], no_folder, *(source for source in code if words in source))
     assert list(tmp_path.glob("saved/*.png"))
+
+
+def cell_of_notebook_6(words):
+    (source,) = (cell.source for cell in read(6).cells if cell.cell_type == "code" and words in cell.source)
+    return source
+
+
+@pytest.mark.slow
+def test_notebook_6_goes_on_after_a_stop_in_its_first_run(tmp_path):
+    source = cell_of_notebook_6("widgets.upload")
+    stopped = f"""
+import contextlib, unittest.mock, diffpaper as dp
+stop = unittest.mock.patch.object(dp.widgets, "upload", side_effect=KeyboardInterrupt)
+with contextlib.suppress(KeyboardInterrupt), stop:
+    exec({source!r})
+"""
+    assert run_cells(tmp_path, stopped, source, "print(chosen.name)")[1][-1].text == "fish.png\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("run_again", [[], ["initial_state(particles"], ["dp.ensemble(particles"]], ids=str)
+def test_notebook_6_saves_no_old_picture_under_a_new_name(tmp_path, run_again):
+    Image.fromarray(np.uint8(255) * np.eye(60, dtype=np.uint8)).save(tmp_path / "new.png")
+    code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
+    save = cell_of_notebook_6("save_orbit")
+    first_run = [*code[:3], "steps = k = 20", *code[3 : code.index(save)]]
+    new_upload = ["chosen.controls['path'].value = 'new.png'", cell_of_notebook_6("chosen.particles")]
+    with pytest.raises(CellExecutionError, match="earlier pattern than new"):
+        run_cells(tmp_path, *first_run, *new_upload, *map(cell_of_notebook_6, run_again), save)
+    assert not list(tmp_path.glob("saved/*"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("thickness", [3, 25])
+def test_a_photo_of_a_maze_on_grey_paper(tmp_path, thickness):
+    """The paper is shaded and rough, and a site is 50 pixels wide. A slanting wall divides two rooms."""
+    photo = Image.fromarray(np.tile(np.linspace(215, 165, 3000), (2250, 1)).astype(np.uint8))
+    pen = ImageDraw.Draw(photo)
+    pen.rectangle([10, 10, 2990, 2240], outline=50, width=thickness)
+    pen.line([(1200, 10), (1900, 2240)], fill=50, width=thickness)
+    Image.fromarray(with_noise(np.asarray(photo), 8)).save(tmp_path / "photo.jpg")
+
+    code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
+    maze = cell_of_notebook_6("maze.png").replace('load_pattern("saved/maze.png"', 'load_pattern("photo.jpg"')
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [*code[:3], maze])))
+    two_rooms = "__import__('scipy.ndimage').ndimage.label(~walls)[1] == 2"
+    check = f"{two_rooms} and walls.mean() < 0.15 and not many_runs.counts[:, :, 40:].any()"
+    assert_runs_quietly(notebook, check, tmp_path)
 
 
 @pytest.mark.slow
@@ -125,6 +177,9 @@ def test_what_is_stored(number):
     assert f"({PATHS[(number + 1) % len(PATHS)].name})" in cells[-1].source
     assert number == 0 or f"({PATHS[number].name})" in read(0).cells[-1].source
     assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
+    if any(map(is_panel, cells)):
+        above = cells[list(map(is_panel, cells)).index(True) - 1].source
+        assert "**Ctrl+Enter**" in above and "**Kernel → Restart Kernel**" in above
     for cell in filter(is_panel, cells):
         assert [sorted(output.data) for output in cell.outputs] == [["image/png", "text/plain"]]
 

@@ -27,7 +27,7 @@ def test_a_small_misfit_does_not_read_as_zero():
     ("values", "words"), [([], "No D"), ([0.3], "Only D = 0.300"), ([0.3, 0.31, 0.32], "from 0.300 to 0.320")]
 )
 def test_the_values_that_fit(values, words):
-    assert words in describe_fitting(np.array(values))
+    assert words in describe_fitting(np.array(values), best=0.3, true_D=0.3)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from scipy.stats import binom, chi2, norm
 
 import diffpaper as dp
 from diffpaper import widgets
+from diffpaper._shared.paths import NOTEBOOKS
 from diffpaper.widgets import _fits
 from tests.support import RISK
 from tests.widgets.support import caption, encoded_picture
@@ -131,3 +132,38 @@ def test_work_that_was_stopped_half_way_leaves_nothing_behind(monkeypatch):
             panel.controls["runs"].value = 10
     panel.controls["runs"].value = 5000
     assert encoded_picture(panel) == at_first
+
+
+@pytest.mark.parametrize("settings", [{"runs": 50_000}, {"time": 50}], ids=str)
+def test_if_no_D_fits_the_caption_names_the_best(settings):
+    panel = dp.widgets.block()
+    panel._set(settings)
+    best = float(re.search(r"No D .* The best is D = ([\d.]+),.*Notebook 5", caption(panel))[1])
+    misfits = []
+    for D in (best - 0.005, best, best + 0.005):
+        panel.controls["D"].value = D
+        misfits.append(float(re.search(r"the misfit is (\d\.\d+)", caption(panel))[1]))
+    assert np.argmin(misfits) == 1
+
+
+@pytest.mark.parametrize(
+    ("make", "settings", "has_note"),
+    [
+        (dp.widgets.bar, {"length": 50, "time": 1000}, True),
+        (dp.widgets.bar, {}, False),
+        (dp.widgets.bar, {"runs": 200}, False),
+        (dp.widgets.block, {}, False),
+        (dp.widgets.block, {"driver": "random"}, False),
+    ],
+)
+def test_a_strip_that_misses_the_D_of_a_long_line_gets_a_note(make, settings, has_note):
+    panel = make()
+    panel._set(settings)
+    assert ("a long line gives another D" in caption(panel)) == has_note
+    low, high = fitting_range(panel)
+    measured = dp.diffusion_coefficient(driver=settings.get("driver", 30))
+    assert (low <= measured <= high) != has_note
+
+
+def test_the_section_that_the_captions_name_exists():
+    assert "## What the measured $D$ explains" in (NOTEBOOKS / "05_beyond_the_paper.ipynb").read_text("utf-8")

@@ -1,0 +1,32 @@
+"""What the text round a recipe says of other numbers than the recipe's own."""
+
+import numpy as np
+import pytest
+from scipy.stats import sem
+
+from tests.notebooks.recipes import run_recipe
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_porous_recipe_waits_long_enough_for_a_longer_picture(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    changes = {"(60, 40)": "(40, 100)", "> 0.35": "> 1"}  # No grains.
+    found = run_recipe("From a porous picture to its effective D", changes)
+    assert found["per_flow"] * found["flow_of_mean_field"] == pytest.approx(1 / 16, abs=0.00005)
+    # Rule 30's own D along x is 0.0634.
+    error = found["per_flow"] * found["error_of_flow"]
+    assert found["per_flow"] * np.mean(found["flows"]) == pytest.approx(0.0634, abs=5 * error)
+
+
+@pytest.mark.parametrize(
+    ("start", "factor"), [("np.full(1_000_000, rho)", 1), ("np.arange(1_000_000) % 2", 2**-0.5)]
+)
+def test_single_file_from_random_and_from_even_places(start, factor):
+    ratios = []
+    for seed in range(20):
+        changes = {"np.full(1_000_000, rho)": start, "initial_state(gas)": f"initial_state(gas, seed={seed})"}
+        found = run_recipe("Single file", changes)
+        ratios.append(found["mean_square"] / (factor * found["law"]))
+    # At the last time, 100 seeds put the mean 0.3% below the law.
+    assert np.mean(ratios) == pytest.approx(0.997, abs=6 * sem(ratios))
