@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -120,3 +121,32 @@ def test_the_readers_settings_for_another_python_do_not_reach_in(checkout, tmp_p
     (tmp_path / "pip/pip.conf").write_text("[install]\nuser = true")
     printed = make(checkout, PYTHONPATH=str(tmp_path), XDG_CONFIG_HOME=str(tmp_path))
     assert str(checkout / "diffpaper.py") in printed
+
+
+def write_broken_wheel(folder, name):
+    """A far later release of this package, which fails as soon as it is imported."""
+    description = f"{name}-9999.dist-info"
+    with zipfile.ZipFile(folder / f"{name}-9999-py3-none-any.whl", "w") as wheel:
+        wheel.writestr(f"{name}/__init__.py", "raise ImportError('This release is broken.')")
+        wheel.writestr(f"{description}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 9999\n")
+        wheel.writestr(
+            f"{description}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+        )
+        wheel.writestr(f"{description}/RECORD", "")
+
+
+def test_no_later_release_breaks_the_installation(checkout, tmp_path):
+    """The small package is built with the tool and the editable mode of the real one."""
+    real = (ROOT / "pyproject.toml").read_text("utf-8")
+    with (checkout / "pyproject.toml").open("a") as project:
+        for table in ("[build-system]", "[tool.distutils.editable_wheel]"):
+            project.write("\n" + real[real.index(table) :].partition("\n\n")[0])
+    for name in ("setuptools", "wheel", "pip", "packaging", "six"):
+        write_broken_wheel(tmp_path, name)
+    later = {"PIP_FIND_LINKS": str(tmp_path)}
+
+    assert str(checkout / "diffpaper.py") in make(checkout, **later)
+    pip = [".venv/bin/python", "-m", "pip", "install"]
+    run(checkout, *pip, "--no-deps", "--editable", ".", **later)  # As Binder does.
+    run(checkout, *pip, "-c", ".binder/pins.txt", ".", **later)  # As the lines for Windows do.
+    assert "six-9999" in run(checkout, *pip, "--dry-run", "--upgrade", "six", **later)  # pip does see them.
