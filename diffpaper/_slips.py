@@ -160,7 +160,10 @@ def warn_if_bits_repeat(shape: tuple[int, ...], driver: int | str, steps: int) -
 
 
 def is_too_short(side: int, driver: int, steps: int) -> bool:
-    """Whether we have a reason to distrust a ring of `side` sites, in a run of so many steps."""
+    """Whether we have a reason to distrust a ring of `side` sites, in a run of so many steps.
+
+    Our limits leave real failures out. Rule 90 freezes on 64 sites after 32 steps, and on 2,048 sites too.
+    """
     if steps < _FEWEST_STEPS or side > _LONGEST_SIDE:
         return False
     # A ring has 2^side different rows. If each next row were drawn by chance, one would come again after

@@ -1,7 +1,8 @@
 """How the rule is computed fast. `diffpaper.step` is the same rule in plain NumPy: read that first.
 
 A *kernel* is a function that numba compiles to machine code. Kernels know only arrays, and they check
-nothing. Of the rest of the package, this folder uses only `_shared/jobs.py`. A good order in which to read:
+nothing. Of the rest of the package, this folder uses `_shared/jobs.py`, and `_shared/progress.py` for
+the message about compiling. A good order in which to read:
 
     layout                      how a lattice lies in memory, which is the key to the rest
     step                        the rule

@@ -16,7 +16,8 @@ from typing import Any, Self
 PATIENCE = 2.0  # Seconds of work before a progress bar appears unasked.
 COMPILING = "Compiling for a few seconds, this once."  # `diffpaper figures` passes this line on.
 
-_WORDS_FOR_NO = ("", "0", "f", "false", "n", "no", "none", "null", "off")  # As tqdm reads them.
+# These values of TQDM_DISABLE silence nothing. The list is ours, since versions of tqdm differ on this.
+_WORDS_FOR_NO = ("", "0", "f", "false", "n", "no", "none", "null", "off")
 
 
 def is_silenced() -> bool:
