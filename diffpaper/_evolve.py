@@ -226,7 +226,8 @@ def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArr
 
     Call this once for each run, and not before each step. The same `seed` and `run` always give the same low
     bits, so the same pairs would exchange again and again, and nothing would spread. To change the particles
-    during a run, keep the low bits, as the help of `step` shows.
+    during a run, keep the low bits, as the help of `step` shows. (If you want ideal coins in such a loop, do
+    call this before each step, but with a new `run` each time.)
 
     Parameters
     ----------
@@ -321,8 +322,9 @@ def evolve(
         If the run is so long that the driver's bits can repeat on one side of the lattice, as with 1000
         steps of rule 30 on 20 sites, or of rule 90 on 64. The particles may then freeze or fly. The warning
         cannot find every such side.
-        Also if one of the low bits is the same at every site, or if walls hold every particle.
-        Also if `seed` or `run` comes with an array of states, has no effect, and did not make these states.
+        Also if walls hold every particle, or if a rule drives a low bit that is the same at every site.
+        Also if you give `seed` or `run` without driver="random", and `y` is an array that was not made by
+        `initial_state` with these values.
         Also if the driver is "random", and the calls of a loop seem to toss the same coins.
 
     See Also

@@ -41,10 +41,12 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     much faster.
 
     You can put a reaction of your own between two steps. Take the states apart, change the particles, and
-    put them together with the *same* low bits, as in the second example. Do not make the low bits anew with
-    `initial_state`, which would give the same ones at every step. For two kinds of particle, step two arrays
-    with the same low bits. Two particles that start on different sites then never share a site, so let
-    *neighbours* react. The recipe "Add a reaction of your own" in docs/recipes.md is a whole example.
+    put them together with the *same* low bits, as in the second example. `initial_state` is no way to put
+    them together: unless you give it a new `run` each time, it makes the same low bits at every step.
+
+    For two kinds of particle, step two arrays with the same low bits. Two particles that start on different
+    sites then never share a site, so let *neighbours* react. The recipes "Add a reaction of your own" and
+    "Two kinds of particle" in docs/recipes.md are whole examples.
 
     Parameters
     ----------

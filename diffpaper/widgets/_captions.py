@@ -52,8 +52,8 @@ def describe_fitting(values_of_D: NDArray[np.float64], best: float, true_D: floa
     where = 'Notebook 5 gives the causes, under "What the measured D explains".'
     if len(values_of_D) == 0:
         return (
-            f"No D on the slider fits as well as that. The best is D = {best:.3f}, but even there the "
-            f"profile has another shape than the theory's. {where}"
+            f"No D on the slider fits as well as that. The best on the slider is D = {best:.3f}, but even "
+            f"there the profile has another shape than the theory's. {where}"
         )
     lowest = round(values_of_D.min(), 3)
     highest = round(values_of_D.max(), 3)
@@ -65,7 +65,7 @@ def describe_fitting(values_of_D: NDArray[np.float64], best: float, true_D: floa
             "and noise cannot tell them apart."
         )
     if not lowest <= true_D <= highest:
-        words += f" But a long line gives another D: an early time or a short bar shifts the fit. {where}"
+        words += f" But this is not the D of a long line at late times. {where}"
     return words
 
 

@@ -138,7 +138,7 @@ def test_work_that_was_stopped_half_way_leaves_nothing_behind(monkeypatch):
 def test_if_no_D_fits_the_caption_names_the_best(settings):
     panel = dp.widgets.block()
     panel._set(settings)
-    best = float(re.search(r"No D .* The best is D = ([\d.]+),.*Notebook 5", caption(panel))[1])
+    best = float(re.search(r"No D .* The best on the slider is D = ([\d.]+),.*Notebook 5", caption(panel))[1])
     misfits = []
     for D in (best - 0.005, best, best + 0.005):
         panel.controls["D"].value = D
@@ -159,7 +159,7 @@ def test_if_no_D_fits_the_caption_names_the_best(settings):
 def test_a_strip_that_misses_the_D_of_a_long_line_gets_a_note(make, settings, has_note):
     panel = make()
     panel._set(settings)
-    assert ("a long line gives another D" in caption(panel)) == has_note
+    assert ("not the D of a long line" in caption(panel)) == has_note
     low, high = fitting_range(panel)
     measured = dp.diffusion_coefficient(driver=settings.get("driver", 30))
     assert (low <= measured <= high) != has_note

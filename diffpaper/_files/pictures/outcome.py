@@ -23,6 +23,8 @@ _STRAY = 1 / 100  # A threshold is good if it turns no more than this part of th
 # comes first, because a low cut keeps thin lines.
 _STEPS_ABOVE_PAPER = (1 / 10, 1 / 5, 1 / 2, 1)
 
+_LARGER = "a larger size (--size), at which every line and every gap is at least two sites wide"
+
 
 def find_fault(reading: Reading, particles: Mask) -> str | None:
     """What is wrong with the particles of this reading, in words that follow the file's name. Or None."""
@@ -108,9 +110,9 @@ def _advice(reading: Reading, thresholds: list[float]) -> str:
             return f"try {_option(threshold)}"
 
     # The drawing is too fine for this lattice.
-    advice = f"try {_option(thresholds[-1])} together with a larger size (--size)"
+    advice = f"try {_option(thresholds[-1])} together with {_LARGER}"
     if not reading.dither and not _is_uniform(replace(last, dither=True).particles()):
-        advice += ", or with dither=True (--dither), which keeps the density of thin lines"
+        advice += ". Or use that threshold with dither=True (--dither), which keeps the density of thin lines"
     return advice
 
 
@@ -137,8 +139,8 @@ def _fault_of_size(reading: Reading, particles: Mask) -> str | None:
         return None
     return (
         f"has detail too fine for {'×'.join(map(str, reading.shape))} sites, so most of its ink is lost or "
-        "blotted: try a larger size (--size). Or use dither=True (--dither), which keeps the density of "
-        "thin lines, but leaves gaps in them"
+        f"blotted: try {_LARGER}. Or use dither=True (--dither), which keeps the density of thin lines, but "
+        "leaves gaps in them"
     )
 
 
