@@ -16,6 +16,7 @@ from ._shared.sites import Boundaries, Mask
 
 # Two tosses of so many coins are equal by chance once in 10^9 times. On fewer low bits we cannot tell.
 _FEWEST_COINS = 30
+_FEWEST_SITES = 30  # A smaller lattice with a uniform Y or Z is taken for an example that was made by hand.
 
 _ADVISED_SIDE = 50  # For rule 30. The table of short rings in docs/paper.md has the measurements.
 _FEWEST_STEPS = 200  # A shorter run is taken for a toy, even on a tiny ring.
@@ -42,8 +43,10 @@ def warn_if_a_low_bit_is_uniform(start: NDArray[np.uint8]) -> None:
             continue
         if name == "X":  # Two sites exchange only if their X differ.
             harm = "nothing can ever move"
-        else:  # Y and Z choose a site's axis.
+        elif start.size >= _FEWEST_SITES:  # Y and Z choose a site's axis.
             harm = "the particles may never move along one of the axes"
+        else:
+            return
         words = (
             f"the low bit {name} is {bit.max()} at every site, so {harm}. Start again, with random low bits."
         )

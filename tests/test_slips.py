@@ -160,6 +160,10 @@ def test_a_start_whose_other_low_bit_is_all_alike(shape, axis, value):
     assert mended.particles[-1][particles].mean() < 0.6
 
 
+def test_a_tiny_example_may_have_a_uniform_Y():
+    assert dp.evolve([[0, 0, 0], [0, 5, 0], [0, 0, 0]], 1).particles[1, 0, 1]
+
+
 def test_a_pattern_on_a_plane_gets_one_warning():
     with pytest.warns(UserWarning) as caught:
         dp.evolve(np.eye(50, dtype=int), 5)

@@ -143,7 +143,8 @@ def test_after_warming_an_empty_cache_nothing_is_compiled(tmp_path):
     env = {"NUMBA_CACHE_DIR": str(tmp_path), "TQDM_DISABLE": ""}
     assert "Compiling" in python("-m", "diffpaper._commands.warm", env=env).stderr
     code = """if True:
-        import numpy as np, diffpaper as dp
+        import warnings, numpy as np, diffpaper as dp
+        warnings.filterwarnings("ignore", "the low bit Z")  # On a side of 3 sites it runs down.
         for shape in [(300,), (40_000,), (20, 30), (133, 200), (3, 4, 5), (37, 37, 37)]:
             for driver in (90, "random"):
                 for density in (np.ones(shape, bool), np.full(shape, 0.3, np.float32)):

@@ -118,5 +118,5 @@ def test_every_ring_of_50_to_64_sites_lasts_100_000_steps(sites):
 @pytest.mark.slow
 def test_the_ring_of_20_sites_fails_before_it_is_warned_of():
     values = displacements(random_rows(20, 10**6), np.uint64(20), 500) ** 2 / (2 * 500)
-    page = PAGE.with_name("interface.md").read_text("utf-8")
-    assert f"On 20 sites, D comes out as {values.mean():.2f} at k = 500" in page
+    page = PAGE.read_text("utf-8")
+    assert f"20 sites at k = 500, where D = {values.mean():.2f}" in page

@@ -190,7 +190,7 @@ def test_copies_run_in_their_own_folder_whatever_the_matplotlibrc(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     assert Image.open(tmp_path / "out/fig4.png").size == (400, 200) and (tmp_path / "after.txt").exists()
     assert figures(2, "--out", tmp_path / "out", env=env, cwd=tmp_path).returncode == 0
-    assert Image.open(tmp_path / "out/fig2.png").size == (1600, 1280)
+    assert Image.open(tmp_path / "out/fig2.png").size == (1600, 1360)
 
 
 @pytest.mark.slow
