@@ -57,7 +57,12 @@ def assert_runs_quietly(notebook, check, folder):
         (1, "L = 30", "c.particles[0].nonzero()[0].tolist() == [12, 13, 14, 15, 16, 17]"),
         (2, "times = [0, 1, 5, 10, 20]; steps = 30", "len(fig.axes) == 5 and orbit.times[-1] == 30"),
         (3, "L = 200; first = 60; last = 100; k = 100", "gap.time == 100 and gap.size < 0.1"),
-        (3, "first = 145; last = 155; true_width = True", "abs(expected.sum() - 11) < 1e-6"),
+        (
+            3,
+            "first = 145; last = 155; true_width = True; D = 0.323",
+            # The lopsided walk leaves a gap of about 0.01, as notebook 5 finds. Noise comes on top of that.
+            "abs(expected.sum() - 11) < 1e-6 and gap.size < 0.01 + 5 * gap.stderr",
+        ),
         (3, "k = 2000", "gap.time == 2000"),
         (4, "times = [77, 0, 50, 200]; runs = 16", "orbit.times.tolist() == times and result.runs == 16"),
         (2, "times = [0, 10, 100]", "len(fig.axes) == 3"),

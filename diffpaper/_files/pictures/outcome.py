@@ -56,16 +56,19 @@ def _fault_of_given_threshold(reading: Reading, particles: Mask) -> str | None:
 
     given_cut = FULL * reading.threshold
     paper = drawing.division.holes
-    if is_empty and drawing.division.particles.median <= given_cut:
+    pen = drawing.division.particles
+    holes_in_picture = paper.pixels / reading.ink.values.size
+    is_nearly_full = holes < _NEARLY_FULL * holes_in_picture
+    if is_empty and pen.median <= given_cut:
         reason = "gives an empty lattice, because its drawing has no more ink than the threshold"
         cuts = [drawing.cut]
-    elif holes < _NEARLY_FULL * paper.pixels / reading.ink.values.size and paper.median > given_cut:
+    elif is_nearly_full and paper.median > given_cut:
         reason = "has a background with more ink than the threshold, so the background becomes particles too"
         cuts = [paper.median + part * (drawing.cut - paper.median) for part in _STEPS_ABOVE_PAPER]
-    else:
+    else:  # The threshold finds the drawing, so any fault comes from the size.
         return None
     # We round each cut to few digits, but so that it stays well clear of both greys.
-    room = min(drawing.cut - paper.median, drawing.division.particles.median - drawing.cut)
+    room = min(drawing.cut - paper.median, pen.median - drawing.cut)
     slack = max(room, reading.ink.step) / 20
     return f"{reason}: {_advice(reading, [threshold_near(cut, slack) for cut in cuts])}"
 
