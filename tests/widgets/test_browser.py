@@ -238,21 +238,23 @@ def test_a_slow_drawing_shows_a_sign_and_can_be_stopped(page):
 
 
 def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
-    def start(source):
-        page.evaluate(
-            """source => {
-                jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source);
-                jupyterapp.commands.execute('notebook:run-cell');
-            }""",
-            source,
-        )
-
     browser.run_notebook(page, "00_start.ipynb")
     browser.show_cell(page, "dp.evolve")
     output = browser.active_output(page)
-    start("dp.ensemble([0, 1, 0] * 40, [10**14])")
+    page.evaluate(
+        """source => {
+            jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source);
+            window.cellEnded = jupyterapp.commands.execute('notebook:run-cell');
+        }""",
+        "dp.ensemble([0, 1, 0] * 40, [10**14])",
+    )
     expect(output.locator("progress")).to_be_visible()
-    page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
+    browser.command(page, "notebook:interrupt-kernel")
     expect(output).to_contain_text("KeyboardInterrupt")
-    start("import threading as t; print(dp.ensemble([0, 1, 0], 0).counts, 'diffpaper' in str(t.enumerate()))")
+    # The error shows before its cell has ended, and the kernel drops a cell that arrives in between.
+    page.evaluate("async () => { await cellEnded }")
+    browser.run_in_active_cell(
+        page,
+        "import threading as t; print(dp.ensemble([0, 1, 0], 0).counts, 'diffpaper' in str(t.enumerate()))",
+    )
     expect(output).to_contain_text("[[ 0 10000 0]] False")
