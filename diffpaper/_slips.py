@@ -36,22 +36,28 @@ class ShortSideWarning(checks.SlipWarning):
 
 def warn_if_a_low_bit_is_uniform(start: NDArray[np.uint8]) -> None:
     """Warn if X, Y or Z is the same at every site. Every elementary rule keeps it so."""
-    for axis in range(start.ndim):
-        name = "XYZ"[axis]
-        bit = (start >> axis) & 1
-        if bit.min() != bit.max():
-            continue
-        if name == "X":  # Two sites exchange only if their X differ.
-            harm = "nothing can ever move"
-        elif start.size >= _FEWEST_SITES:  # Y and Z choose a site's axis.
-            harm = "the particles may never move along one of the axes"
-        else:
-            return
-        words = (
-            f"the low bit {name} is {bit.max()} at every site, so {harm}. Start again, with random low bits."
-        )
-        checks.warn(checks.SlipWarning(words, in_python="start from diffpaper.initial_state(particles)"))
+    uniform = _first_uniform_bit(start)
+    if uniform is None:
         return
+    name, value = uniform
+    if name != "X" and start.size < _FEWEST_SITES:
+        return
+
+    if name == "X":  # Two sites exchange only if their X differ.
+        harm = "nothing can ever move"
+    else:  # Y and Z choose a site's axis.
+        harm = "the particles may never move along one of the axes"
+    words = f"the low bit {name} is {value} at every site, so {harm}. Start again, with random low bits."
+    checks.warn(checks.SlipWarning(words, in_python="start from diffpaper.initial_state(particles)"))
+
+
+def _first_uniform_bit(y: NDArray[np.uint8]) -> tuple[str, int] | None:
+    """The name and the value of the first low bit that is the same at every site, if there is one."""
+    for axis in range(y.ndim):
+        bit = (y >> axis) & 1
+        if bit.min() == bit.max():
+            return "XYZ"[axis], int(bit.max())
+    return None
 
 
 def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> None:
@@ -74,14 +80,14 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
 # Seeds and coins
 
 
-def have_same_low_bits(y: NDArray[np.uint8], other: NDArray[np.uint8]) -> bool:
+def _have_same_low_bits(y: NDArray[np.uint8], other: NDArray[np.uint8]) -> bool:
     low_bits = 2**y.ndim - 1
     return np.array_equal(y & low_bits, other & low_bits)
 
 
 def warn_if_seed_is_idle(start: NDArray[np.uint8], start_of_seed: NDArray[np.uint8]) -> None:
     """For a `seed` or `run` that was given although no coins are tossed. It may have made the start."""
-    if not have_same_low_bits(start, start_of_seed):
+    if not _have_same_low_bits(start, start_of_seed):
         checks.warn(
             'without driver="random", the `seed` and `run` of evolve have no effect, so every value gives '
             "the same orbit. Leave them out here. For another run, make another start, as in "
@@ -94,7 +100,7 @@ def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -
 
     Then the start is the end of an earlier call, which tossed the very same coins.
     """
-    if start.size * start.ndim < _FEWEST_COINS or not have_same_low_bits(start, end):
+    if start.size * start.ndim < _FEWEST_COINS or not _have_same_low_bits(start, end):
         return False
     checks.warn(
         "this call tosses the same coins as the call that made its start, because an array of states always "
@@ -107,7 +113,7 @@ def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -
 
 def warn_if_coins_are_of_another_run(start: NDArray[np.uint8], start_of_seed: NDArray[np.uint8]) -> None:
     """For coins that nobody chose. They belong to seed 0 and run 0, which may have made the start too."""
-    if not have_same_low_bits(start, start_of_seed):
+    if not _have_same_low_bits(start, start_of_seed):
         checks.warn(
             'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
             "start. So the runs of a loop would be far too alike. Give evolve the same `seed` and `run` as "

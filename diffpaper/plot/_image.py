@@ -41,6 +41,7 @@ class LatticeImage(AxesImage):
         is_wall = (colours[..., :3] == WALL).all(axis=-1)
         _tint(mean, _means(is_wall, shape), WALL, _WALL_TINT)
 
+        # We draw a copy, so that this image keeps all its sites for a zoom or for a finer file.
         smaller = copy.copy(self)
         smaller.set_data(mean.round().astype(np.uint8))
         return AxesImage.make_image(smaller, renderer, magnification)

@@ -19,6 +19,8 @@ from .particles import Reading, at_mid_grey, share_of, stretch_of
 # These values are judgements, as those in doubts.py are.
 _NEARLY_FULL = 1 / 10  # A lattice is nearly full if it has kept less than this part of the background.
 _STRAY = 1 / 100  # A threshold is good if it turns no more than this part of the background into particles.
+_ENOUGH = 1 / 2  # A drawing has survived the scaling if this part of it is left.
+_NEXT_TO_NOTHING = 1 / 10  # If less than this part is left, it is lost, whatever the threshold was.
 # The cuts that we try on grey paper, as parts of the way from the paper's grey to the usual cut. The lowest
 # comes first, because a low cut keeps thin lines.
 _STEPS_ABOVE_PAPER = (1 / 10, 1 / 5, 1 / 2, 1)
@@ -35,9 +37,10 @@ def find_fault(reading: Reading, particles: Mask) -> str | None:
     doubt = None if is_density else find_doubt(reading.ink)
     if doubt is not None and _does_harm(doubt, reading, particles):
         return _describe_doubt(doubt, reading)
-    if doubt is None or reading.dither:
-        return _fault_of_size(reading, particles)
-    return None
+    if doubt is not None and not reading.dither:
+        # The size is judged at mid-grey, and that tells nothing about a picture whose cut is in doubt.
+        return None
+    return _fault_of_size(reading, particles)
 
 
 # A threshold that the user gave
@@ -130,14 +133,7 @@ def _option(threshold: float) -> str:
 def _fault_of_size(reading: Reading, particles: Mask) -> str | None:
     """The fault, if the drawing is found in the picture, but the lattice has too few sites to hold it."""
     if reading.dither:
-        has_no_drawing = reading.threshold is not None and _is_uniform(reading.pixels())
-        if not _is_uniform(particles) or has_no_drawing:
-            return None
-        state, amount = ("full", "much") if particles.any() else ("empty", "little")
-        return (
-            f"gives a lattice that is wholly {state}, because dithering keeps the density, and the picture "
-            f"has too {amount} ink for {particles.size:,} sites: try a larger size (--size), or no dithering"
-        )
+        return _fault_of_dithering(reading, particles)
     if not _is_too_fine(reading, particles):
         return None
     return (
@@ -147,23 +143,43 @@ def _fault_of_size(reading: Reading, particles: Mask) -> str | None:
     )
 
 
+def _fault_of_dithering(reading: Reading, particles: Mask) -> str | None:
+    """The fault, if dithering has left the lattice wholly empty or wholly full."""
+    if not _is_uniform(particles):
+        return None
+    if reading.threshold is not None and _is_uniform(reading.pixels()):  # There was no drawing to lose.
+        return None
+    state, amount = ("full", "much") if particles.any() else ("empty", "little")
+    return (
+        f"gives a lattice that is wholly {state}, because dithering keeps the density, and the picture "
+        f"has too {amount} ink for {particles.size:,} sites: try a larger size (--size), or no dithering"
+    )
+
+
 def _is_too_fine(reading: Reading, particles: Mask) -> bool:
     """Whether scaling has lost most of what the cut finds in the picture."""
     values = reading.ink.values
     is_shrunk = min(reading.shape) >= 3 and math.prod(reading.shape) < values.size
     if not is_shrunk:
         return False
+
     if reading.threshold is None:
-        return _kept(at_mid_grey(reading.ink, values.shape), at_mid_grey(reading.ink, reading.shape)) < 1 / 2
+        dark_pixels = at_mid_grey(reading.ink, values.shape)
+        dark_sites = at_mid_grey(reading.ink, reading.shape)
+        return _kept(dark_pixels, dark_sites) < _ENOUGH
 
     pixels = reading.pixels()
     kept = _kept(pixels, particles)
-    if kept >= 1 / 2:
+    if kept >= _ENOUGH:
         return False
-    if kept < _NEARLY_FULL:
+    if kept < _NEXT_TO_NOTHING:
         return True
-    # A threshold near 0 or 1 also eats into a broad shape. That is the user's choice, and not fine detail.
-    return _kept(pixels, share_of(pixels, reading.shape) > 1 / 2) < 1 / 2
+
+    # In between, the cause may be a threshold near 0 or 1, which also eats into a broad shape. That is the
+    # user's choice. So we shrink again, and let each site follow the majority of its pixels. A broad shape
+    # survives that, and fine detail does not.
+    by_majority = share_of(pixels, reading.shape) > 1 / 2
+    return _kept(pixels, by_majority) < _ENOUGH
 
 
 def _kept(before: Mask, after: Mask) -> float:
