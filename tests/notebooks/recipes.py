@@ -1,11 +1,12 @@
 """A recipe of docs/recipes.md, run with some of its words changed, as a reader would change them."""
 
 import re
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-RECIPES = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text("utf-8")
+from diffpaper._shared.paths import DOCS
+
+RECIPES = (DOCS / "recipes.md").read_text("utf-8")
 
 
 def run_recipe(heading, changes=()):

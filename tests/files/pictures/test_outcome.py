@@ -10,19 +10,13 @@ from PIL import Image, ImageDraw, ImageFont
 
 import diffpaper as dp
 from tests.files.pictures.drawings import with_noise, with_specks
+from tests.files.pictures.test_threshold import warning_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 SQUARE = np.pad(np.ones((100, 100), bool), 100)
 LINES = np.tile(np.arange(300) % 50 < 10, (300, 1))
 SHADED = np.linspace(230, 200, 300)
-
-
-def warning_of(path, **options):
-    with pytest.warns(UserWarning) as caught:
-        particles = dp.load_pattern(path, **options)
-    (warning,) = caught
-    return str(warning.message), particles
 
 
 def threshold_in(words):

@@ -31,12 +31,17 @@ WHITE = (255, 255, 255)
 ORANGE = (255, 165, 0)
 
 
+def warning_of(path, **options):
+    """The words of the one warning that this file gets, and its particles."""
+    with pytest.warns(UserWarning) as caught:
+        particles = dp.load_pattern(path, **options)
+    (warning,) = caught
+    return str(warning.message), particles
+
+
 def advice(path, **options):
     """The words of the one warning that this file gets, and the threshold in them."""
-    with pytest.warns(UserWarning) as caught:
-        dp.load_pattern(path, **options)
-    (warning,) = caught
-    words = str(warning.message)
+    words, _ = warning_of(path, **options)
     found = re.search(r"threshold=([0-9.]+) \(--threshold \1\)", words)
     assert words.startswith(path.name) and found
     return words, float(found[1])
