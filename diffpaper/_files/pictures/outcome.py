@@ -117,9 +117,13 @@ def _advice(reading: Reading, thresholds: list[float]) -> str:
 
     # The drawing is too fine for this lattice.
     advice = f"try {_option(thresholds[-1])} together with {_LARGER}"
-    if not reading.dither and not _is_uniform(replace(last, dither=True).particles()):
+    if not reading.dither and _dithering_helps(last):
         advice += ". Or use that threshold with dither=True (--dither), which keeps the density of thin lines"
     return advice
+
+
+def _dithering_helps(reading: Reading) -> bool:
+    return not _is_uniform(replace(reading, dither=True).particles())
 
 
 def _option(threshold: float) -> str:
@@ -136,11 +140,13 @@ def _fault_of_size(reading: Reading, particles: Mask) -> str | None:
         return _fault_of_dithering(reading, particles)
     if not _is_too_fine(reading, particles):
         return None
-    return (
+    fault = (
         f"has detail too fine for {'×'.join(map(str, reading.shape))} sites, so most of its ink is lost or "
-        f"blotted: try {_LARGER}. Or use dither=True (--dither), which keeps the density of thin lines, but "
-        "leaves gaps in them"
+        f"blotted: try {_LARGER}"
     )
+    if _dithering_helps(reading):
+        fault += ". Or use dither=True (--dither), which keeps the density of thin lines, but leaves gaps"
+    return fault
 
 
 def _fault_of_dithering(reading: Reading, particles: Mask) -> str | None:
@@ -149,11 +155,16 @@ def _fault_of_dithering(reading: Reading, particles: Mask) -> str | None:
         return None
     if reading.threshold is not None and _is_uniform(reading.pixels()):  # There was no drawing to lose.
         return None
-    state, amount = ("full", "much") if particles.any() else ("empty", "little")
-    return (
-        f"gives a lattice that is wholly {state}, because dithering keeps the density, and the picture "
-        f"has too {amount} ink for {particles.size:,} sites: try a larger size (--size), or no dithering"
+    state, what_is_lost = ("full", "background") if particles.any() else ("empty", "ink")
+    fault = (
+        f"gives a lattice that is wholly {state}, because dithering keeps the density, and the picture has "
+        f"too little {what_is_lost} to show on only {particles.size:,} sites: try a larger size (--size)"
     )
+    plain = replace(reading, dither=False)
+    plain_particles = plain.particles()
+    if not _is_uniform(plain_particles) and not _is_too_fine(plain, plain_particles):
+        fault += ", or no dithering"
+    return fault
 
 
 def _is_too_fine(reading: Reading, particles: Mask) -> bool:

@@ -105,3 +105,24 @@ def bar_chart():
 def test_flat_colour_beside_smooth_text_is_no_label_image(save, make):
     image = make()
     assert np.array_equal(dp.load_pattern(save(image)), np.asarray(image.convert("L")) < 128)
+
+
+@pytest.mark.parametrize(("dither", "dead_end"), [(False, "dither=True"), (True, "no dithering")])
+def test_a_dot_that_only_a_larger_size_keeps_gets_no_other_advice(save, dither, dead_end):
+    dot = np.zeros((300, 300), bool)
+    dot[28:30, 2:4] = True
+    path = save(np.where(dot, 0, 255).astype("u1"))
+    words, particles = warning_of(path, threshold=0.5, size=40, dither=dither)
+    assert "larger size" in words and dead_end not in words and not particles.any()
+    assert np.array_equal(dp.load_pattern(path, threshold=0.5, size=300, dither=dither), dot)
+
+
+def test_dithering_or_none_is_advised_where_it_helps(save):
+    path = save(np.where(np.indices((300, 300))[1] % 20 < 2, 0, 255).astype("u1"))
+    assert "dither=True" in warning_of(path, size=15)[0]
+    error = np.sqrt(0.1 * 0.9 / 15**2)
+    assert dp.load_pattern(path, size=15, dither=True).mean() == pytest.approx(0.1, abs=4 * error)
+
+    path = save(np.where(SQUARE, 1e-7, 0).astype("f4"), "a.tif")
+    assert "no dithering" in warning_of(path, invert=True, dither=True)[0]
+    assert np.array_equal(dp.load_pattern(path, invert=True), SQUARE)
