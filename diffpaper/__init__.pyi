@@ -8,7 +8,8 @@ from ._commands.figures.publish import publish as publish
 from ._files.results import load_result as load_result, save_ensemble as save_ensemble
 from ._files.results import save_orbit as save_orbit
 from ._gap import Gap as Gap, gaps as gaps
-from ._rule import rule_table as rule_table, step as step
+from ._rule import rule_table as rule_table
+from ._step import step as step
 from ._walkers import Estimate as Estimate, diffusion_coefficient as diffusion_coefficient
 
 __version__: str

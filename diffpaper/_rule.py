@@ -37,51 +37,8 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     Each site faces one of its neighbours. On a ring it faces right if its bit X is 1, and left if X is 0.
     Two neighbours that face each other exchange their contents s. Then X follows the driver.
 
-    This function is written to be read: type ``dp.step??`` in a notebook. `evolve` gives the same states
-    much faster.
-
-    You can put a reaction of your own between two steps. Take the states apart, change the particles, and
-    put them together with the *same* low bits, as in the second example. `initial_state` is no way to put
-    them together: unless you give it a new `run` each time, it makes the same low bits at every step.
-
-    For two kinds of particle, step two arrays with the same low bits. Two particles that start on different
-    sites then never share a site, so let *neighbours* react. The recipes "Add a reaction of your own" and
-    "Two kinds of particle" in docs/recipes.md are whole examples.
-
-    Parameters
-    ----------
-    y : array of int, with 1, 2 or 3 axes
-        The state of each site of a ring or a torus: 2s + X in 1D, 4s + 2Y + X in 2D, and
-        8s + 4Z + 2Y + X in 3D. s is 1 where there is a particle.
-    driver : int, default 30
-        The number, from 0 to 255, of the elementary rule that X, Y and Z follow.
-    walls : list of sites, mask or NumPy index, optional
-        Sites that face no neighbour, and so keep what they hold. Their low bits run on as usual. Examples:
-        ``0``, and in 2D ``[(5, 7), (2, 3)]`` or ``np.s_[:, 0]``. Walls are not in the paper.
-
-    Returns
-    -------
-    array of uint8, in the shape of `y`
-        The states one step later.
-
-    Examples
-    --------
-    Site 1 holds a particle and faces right (state 3). Site 2 is empty and faces left (state 0).
-    So the particle moves to site 2.
-
-    >>> import diffpaper as dp
-    >>> dp.step([0, 3, 0, 0, 0])
-    array([1, 1, 3, 0, 0], dtype=uint8)
-
-    Here the left half of a ring is emptied before each step. In 2D, write 4 for 2, and in 3D write 8.
-
-    >>> y = dp.initial_state([1] * 100)
-    >>> for k in range(1000):
-    ...     s, low_bits = divmod(y, 2)
-    ...     s[:50] = 0
-    ...     y = dp.step(2 * s + low_bits)
-    >>> print((y // 2).sum(), "of the 100 particles are left")
-    13 of the 100 particles are left
+    This function is written to be read. The public `diffpaper.step`, in `_step.py`, gives the same states
+    with compiled code. Its help describes the arguments, and lists the directions in 2D and 3D.
     """
     states = checks.as_states(y)
     driver = checks.as_rule_number(driver)

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import settings
 from scipy.stats import binom
 
-import diffpaper as dp
+from diffpaper import _rule
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
@@ -51,7 +51,7 @@ def plain_orbit(y, steps, driver=30, sources=False, sinks=False):
     for _ in range(steps + 1):
         y = np.where(sources, y | particle, np.where(sinks, y & ~particle, y))
         orbit.append(y)
-        y = dp.step(y, driver=driver)
+        y = _rule.step(y, driver=driver)
     return np.array(orbit)
 
 

@@ -10,7 +10,7 @@ import diffpaper as dp
 LAYERS = [
     "_shared",
     "_kernels _rule _slips",
-    "_evolve _ensemble _walkers _gap theory",
+    "_step _evolve _ensemble _walkers _gap theory",
     "plot",
     "_files golly",
     "widgets",
@@ -43,7 +43,7 @@ def test_no_import_runs_upward():
 
 def test_only_the_experiments_use_the_kernels_and_only_their_face():
     users = {(source, *rest) for source, target, rest in imports() if target == "_kernels"}
-    assert users == {("_evolve",), ("_ensemble",), ("_walkers",)}
+    assert users == {("_step",), ("_evolve",), ("_ensemble",), ("_walkers",)}
 
 
 def test_the_kernels_know_only_of_jobs_and_their_progress():

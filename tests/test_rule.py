@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import diffpaper as dp
+from diffpaper import _rule
 from diffpaper._shared.paths import DATA
 from tests.support import random_states
 
@@ -64,7 +65,7 @@ def test_3d_site_by_site():
         axis = {0b110: 0, 0b100: 1, 0b010: 2}.get(at(site) & 0b110)
         return np.zeros(3, int) if axis is None else forward[axis] * (1 if at(site) & 1 else -1)
 
-    new = dp.step(y)
+    new = _rule.step(y)
     for site in map(np.array, np.ndindex(y.shape)):
         faced = site + facing(site)
         s = at(faced if (facing(faced) == -facing(site)).all() else site) // 8

@@ -13,6 +13,7 @@ from PIL import Image, ImageSequence
 from scipy.stats import norm
 
 import diffpaper as dp
+from diffpaper import _rule
 from diffpaper._commands.cli import main
 from diffpaper._kernels import budget, counts
 from diffpaper._shared.colours import WALL, palette
@@ -48,7 +49,7 @@ def test_against_table_1():
         seen_right = centre & 2 | right & 1 if walls[2] or walls[1] else right
         mask = np.tile(np.array(walls, bool), 64)
         expected = table[seen_left, centre, seen_right]
-        assert np.array_equal(dp.step(y.ravel(), walls=mask)[1::3], expected)
+        assert np.array_equal(_rule.step(y.ravel(), walls=mask)[1::3], expected)
         assert np.array_equal(dp.evolve(y.ravel(), 1, walls=mask).states[1, 1::3], expected)
 
 
@@ -62,10 +63,10 @@ def test_against_the_papers_2d_equation():
         sn, Yn, Xn, is_wall = (np.roll(values, np.negative(way), (0, 1)) for values in (s, Y, X, walls))
         allowed = (own_X == X) & (own_X != Xn) & (both_Y == Y) & (both_Y == Yn) & ~walls & ~is_wall
         new += allowed * ((1 - s) * sn - s * (1 - sn))
-    expected = 4 * new + dp.step(y) % 4
-    assert np.array_equal(dp.step(y, walls=walls), expected)
+    expected = 4 * new + _rule.step(y) % 4
+    assert np.array_equal(_rule.step(y, walls=walls), expected)
     assert np.array_equal(dp.evolve(y, 1, walls=walls).states[1], expected)
-    assert not np.array_equal(dp.step(y), expected)
+    assert not np.array_equal(_rule.step(y), expected)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -76,7 +77,7 @@ def test_evolve_against_step(shape, driver):
     orbit = dp.evolve(y, 40, walls=walls, driver=driver, run=0)
     low_bits = 2 ** len(shape) - 1
     assert np.array_equal(orbit.states & low_bits, dp.evolve(y, 40, driver=driver, run=0).states & low_bits)
-    stepped = [dp.step(frame, walls=walls) > low_bits for frame in orbit.states[:-1]]
+    stepped = [_rule.step(frame, walls=walls) > low_bits for frame in orbit.states[:-1]]
     assert np.array_equal(stepped, orbit.particles[1:])
 
 

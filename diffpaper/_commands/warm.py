@@ -18,12 +18,14 @@ def warm() -> None:
 
     from .._ensemble import ensemble
     from .._evolve import evolve, initial_state
+    from .._step import step
     from .._walkers import diffusion_coefficient
 
     for ndim, driver in _CASES:
         small = np.full((3,) * ndim, 0.5)
         large = np.ones((_LARGE_SIDE[ndim],) * ndim)
         evolve(initial_state(small), 0, driver=driver)
+        step(initial_state(small))
         ensemble(small, [0], runs=1, driver=driver)
         ensemble(large, [0], runs=1, driver=driver)
         diffusion_coefficient(ndim, steps=1, size=3, runs=2, driver=driver)

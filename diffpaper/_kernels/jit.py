@@ -31,6 +31,8 @@ _INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True}
 inner = njit(**_INNER_OPTIONS, forceinline=False)
 inline = njit(**_INNER_OPTIONS, forceinline=True)
 
+_KERNELS: list[Any] = []  # What numba has made of the functions with the decorator `kernel`.
+
 
 class Constant(int):
     """A number that is part of a kernel's type: the kernel is compiled anew for each value.
@@ -82,6 +84,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
             raise RuntimeError("diffpaper's kernels cannot run uncompiled: unset NUMBA_DISABLE_JIT")
         dispatcher = njit(**_OPTIONS, nogil=True)(renamed(function, constants))
         keep_on_disk(dispatcher)
+        _KERNELS.append(dispatcher)
         return dispatcher
 
     def call(*arguments: Any) -> Any:
@@ -122,13 +125,15 @@ def never_inline(_: Any) -> Any:
 
 
 class _CompileNotice(event.Listener):
-    """Say once why there is a wait. numba reports only what it has not found in its cache."""
+    """Say once why there is a wait for a kernel. numba reports only what it has not found in its cache.
+
+    `step` inside a reader's function gets no notice: that is compiled in every process, and not just once.
+    """
 
     said = False
 
     def on_start(self, event: Any) -> None:
-        module = str(event.data["dispatcher"].py_func.__module__)
-        if self.said or not module.startswith("diffpaper."):
+        if self.said or event.data["dispatcher"] not in _KERNELS:
             return
         self.said = True
         if not is_silenced():

@@ -1,4 +1,4 @@
-"""The compiled rule, for every dimension and use. `diffpaper.step` is the same rule in plain NumPy.
+"""The compiled rule, for every dimension and use. `_rule.step` is the same rule in plain NumPy.
 
 Start with `advance`, and then `_step`. `layout.py` explains `words`, planes and the border.
 

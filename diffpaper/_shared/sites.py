@@ -94,7 +94,7 @@ def _refusal(name: str, value: Sites, shape: tuple[int, ...]) -> str:
 
 
 def _is_binary(array: NDArray[Any]) -> bool:
-    return bool(((array == 0) | (array == 1)).all())
+    return array.dtype == bool or bool(((array == 0) | (array == 1)).all())
 
 
 def _cannot_be_meant_as_sites(array: NDArray[Any]) -> bool:

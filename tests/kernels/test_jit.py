@@ -149,6 +149,8 @@ def test_after_warming_an_empty_cache_nothing_is_compiled(tmp_path):
             for driver in (90, "random"):
                 for density in (np.ones(shape, bool), np.full(shape, 0.3, np.float32)):
                     orbit = dp.evolve(dp.initial_state(density), 3)
+                    dp.step(np.asfortranarray(orbit.states[0]), driver=90, walls=density == 1)
+                    dp.step(orbit.states[0].astype(int))
                     dp.evolve(orbit, times=[9, 5], driver=driver, run=0, sinks=0)
                     dp.ensemble(density, [3, 1], runs=70, driver=driver, sources=0, progress=False)
                 dp.diffusion_coefficient(len(shape), steps=3, driver=driver, progress=False)
