@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -21,6 +22,9 @@ class Orbit:
 
     The whole lattice at one time is a *frame*. In Jupyter an orbit displays as a picture.
     Pass an orbit to `evolve` to go on from its last frame, with the same settings.
+
+    To draw or save frames that you made with `step`, write ``Orbit(times, frames)``. Both may be lists. The
+    frames must hold states, and not just 0 and 1: on a plane, for example, a particle is 4 or more.
 
     Attributes
     ----------
@@ -47,6 +51,9 @@ class Orbit:
     (3, 6)
     >>> orbit.driver
     30
+    >>> y = dp.initial_state([0, 0, 1, 1, 0, 0])
+    >>> dp.Orbit([0, 1], [y, dp.step(y)])
+    <Orbit: 6 sites, 2 frames up to k = 1>
     """
 
     times: NDArray[np.int64]
@@ -65,8 +72,8 @@ class Orbit:
 
     def __init__(
         self,
-        times: NDArray[np.int64],
-        states: NDArray[np.uint8],
+        times: ArrayLike,
+        states: ArrayLike,
         sources: Mask | None = None,
         sinks: Mask | None = None,
         walls: Mask | None = None,
@@ -74,6 +81,10 @@ class Orbit:
         seed: int = 0,
         run: int = 0,
     ) -> None:
+        if isinstance(times, list | tuple | range):
+            times = np.array(times)
+        if isinstance(states, list | tuple):
+            states = _stacked(states, checks.as_times(times))
         fields = vars(self)  # The class is frozen, so `self.times = times` would be refused.
         fields.update(times=times, states=states, sources=sources, sinks=sinks, walls=walls)
         fields.update(driver=driver, seed=seed, run=run)
@@ -213,6 +224,17 @@ class Orbit:
         return f"<Orbit: {sites} sites, {len(self.times)} frames up to k = {np.max(self.times)}>"
 
 
+def _stacked(frames: Sequence[ArrayLike], times: NDArray[np.int64]) -> NDArray[np.uint8]:
+    """A reader's list of frames as one array."""
+    if len(frames) != len(times):
+        raise ValueError(f"states must have a frame for each of the {len(times)} times, got {len(frames)}")
+    checked = [checks.as_states(frame, f"frame {number} of states") for number, frame in enumerate(frames)]
+    shapes = {frame.shape for frame in checked}
+    if len(shapes) > 1:
+        raise ValueError(f"the frames of states must have one shape, got {reprlib.repr(sorted(shapes))}")
+    return np.stack(checked)
+
+
 def walls_of(orbit: Orbit) -> Mask:
     """The orbit's walls as a mask, even if it has none."""
     return as_mask("walls", orbit.walls, orbit.states.shape[1:])
@@ -226,8 +248,7 @@ def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArr
 
     Call this once for each run, and not before each step. The same `seed` and `run` always give the same low
     bits, so the same pairs would exchange again and again, and nothing would spread. To change the particles
-    during a run, keep the low bits, as the help of `step` shows. (If you want ideal coins in such a loop, do
-    call this before each step, but with a new `run` each time.)
+    during a run, keep the low bits, as the help of `step` shows.
 
     Parameters
     ----------
@@ -330,7 +351,7 @@ def evolve(
     See Also
     --------
     ensemble : The mean of many runs.
-    step : One step, in plain NumPy.
+    step : One step, for a loop of your own.
 
     Examples
     --------

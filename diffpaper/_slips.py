@@ -79,6 +79,12 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
 
 # Seeds and coins
 
+# The advice must name both. With `run` alone, every repetition would toss the same coins, and get no warning.
+_OWN_COINS = (
+    "give each call its own `run`, and each repetition of the whole experiment its own `seed`. "
+    "For call number k in repetition number r, write evolve(y, ..., seed=r, run=k)"
+)
+
 
 def _have_same_low_bits(y: NDArray[np.uint8], other: NDArray[np.uint8]) -> bool:
     low_bits = 2**y.ndim - 1
@@ -105,8 +111,7 @@ def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -
     checks.warn(
         "this call tosses the same coins as the call that made its start, because an array of states always "
         "starts at time 0. In a loop the particles will not diffuse. To go on, pass the orbit and not its "
-        "states: orbit = evolve(orbit, steps). If you change the states between the calls, give each call "
-        "its own `run`, such as the counter of the loop"
+        f"states: orbit = evolve(orbit, steps). If you change the states between the calls, {_OWN_COINS}"
     )
     return True
 
@@ -116,9 +121,9 @@ def warn_if_coins_are_of_another_run(start: NDArray[np.uint8], start_of_seed: ND
     if not _have_same_low_bits(start, start_of_seed):
         checks.warn(
             'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
-            "start. So the runs of a loop would be far too alike. Give evolve the same `seed` and `run` as "
-            "initial_state, as in evolve(initial_state(particles, run=r), ..., run=r). For a single run, "
-            "write run=0. To go on with a run, pass its orbit and not its states"
+            "start. So in a loop, the runs would be far too alike, or the particles would not diffuse as "
+            "they should. To go on with a run, pass its orbit and not its states. Otherwise "
+            f"{_OWN_COINS}"
         )
 
 

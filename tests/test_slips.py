@@ -1,6 +1,7 @@
 """The warnings of runs that do not diffuse, and the slips with walls that would give a wrong number."""
 
 import pickle
+import re
 import warnings
 
 import numpy as np
@@ -217,6 +218,30 @@ def test_both_cures_for_the_same_coins_give_the_D_of_coins(steps):
     assert np.mean((paths[-1] - paths[0]) ** 2) / 600 == pytest.approx(1 / 4, rel=5 * error)
 
 
+@pytest.mark.parametrize("lengths", [[10] * 15, [*range(3, 18)]], ids=["equal calls", "unequal calls"])
+def test_the_advice_on_coins_is_right_in_a_repeated_experiment(lengths):
+    """Either warning's own words, pasted into a loop over repetitions, against one long call in each."""
+    start = [0] * 40 + [1] * 40
+    y = dp.initial_state(start)
+    with pytest.warns(UserWarning, match="same coins") as caught:
+        for steps in lengths:
+            y = dp.evolve(y, steps, driver="random").states[-1]
+    (advice,) = {re.search(r"evolve\(y, \.\.\., .*\)", str(warning.message))[0] for warning in caught}
+    assert not any("run=0" in str(warning.message) for warning in caught)
+    call = compile(advice.replace("...", 'steps, driver="random"'), "advice", "eval")
+
+    advised, whole = [], []
+    for r in range(150):
+        y = dp.initial_state(start, seed=r)
+        whole.append(dp.evolve(y, times=[150], driver="random", seed=r).particles[0, :40].sum())
+        for k, steps in enumerate(lengths):
+            y = eval(call, {"evolve": dp.evolve, "y": y, "steps": steps, "r": r, "k": k}).states[-1]
+        advised.append((y[:40] // 2).sum())
+    # For counts that are nearly normal, the logarithm of a variance has the standard error √(2/n).
+    assert np.mean(advised) == pytest.approx(np.mean(whole), abs=5 * np.sqrt(2 * np.var(whole) / 150))
+    assert abs(np.log(np.var(advised) / np.var(whole))) < 5 * np.sqrt(4 / 150)
+
+
 def test_on_a_tiny_ring_equal_coins_are_chance():
     orbit = dp.evolve(dp.initial_state([0, 1, 0, 1]), 1, driver="random")
     were_equal = 0
@@ -247,7 +272,7 @@ def test_a_loop_that_would_toss_the_same_coins(shape, choice):
     gas = np.full(shape, 0.5)
     y = dp.initial_state(gas, **choice)
     for start in (y, dp.evolve(y, 3)):
-        with pytest.warns(UserWarning, match="tosses the same coins.*run=r.*run=0") as caught:
+        with pytest.warns(UserWarning, match="tosses the same coins.*seed=r, run=k") as caught:
             warned = dp.evolve(start, 5, driver="random")
         assert [warning.filename for warning in caught] == [__file__]
         assert np.array_equal(warned.states, dp.evolve(start, 5, driver="random", run=0).states)

@@ -64,7 +64,7 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
     Parameters
     ----------
     orbit : Orbit
-        What `evolve` returned.
+        What `evolve` returned, or ``Orbit(times, frames)`` for frames of your own.
     path : str or Path
         The file. Its ending chooses the kind: ``.gif`` for an animation, ``.png`` for the picture that
         `plot.overview` draws, and ``.npz`` for the states and settings, which `load_result` reads back.
@@ -80,15 +80,29 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
     """
     checks.require_orbit(orbit)
     suffix = orbit_suffix(path, orbit.states.shape[1:])
+    checked = Orbit(orbit.times, checks.as_frames(orbit.states), walls=orbit.walls)
+    _warn_if_patterns(checked, shows_only_particles=suffix != ".npz" and colours == "particles")
     with atomic(path) as file:
         if suffix == ".npz":
-            np.savez_compressed(file, times=orbit.times, states=orbit.states, **_unusual_settings(orbit))
+            times = checks.as_times(checked.times)  # We write nothing that `load_result` would refuse.
+            states = _frames("states", checked.states, times)
+            np.savez_compressed(file, times=times, states=states, **_unusual_settings(orbit))
         elif suffix == ".png":
             from ..plot import overview  # Imported late, since matplotlib is slow to load.
 
-            overview(orbit, colours=colours).savefig(file, format="png", dpi=150)
+            overview(checked, colours=colours).savefig(file, format="png", dpi=150)
         else:
-            _write_gif(orbit, colours, file)
+            _write_gif(checked, colours, file)
+
+
+def _warn_if_patterns(orbit: Orbit, shows_only_particles: bool) -> None:
+    """Warn of frames of 0 and 1. On a ring they may be meant, as in Figure 1(b), if they can be seen."""
+    if orbit.states.max() == 1 and (orbit.ndim > 1 or shows_only_particles):
+        words = (
+            "the frames hold only 0 and 1, and as states these are both empty sites, so no particle shows."
+        )
+        advice = f"if the 1s are particles, give Orbit(times, {2**orbit.ndim} * np.array(frames))"
+        checks.warn(checks.SlipWarning(words, in_python=advice))
 
 
 def _unusual_settings(orbit: Orbit) -> dict[str, Any]:

@@ -115,6 +115,8 @@ def _require_whole_numbers(name: str, array: NDArray[Any], high: int, allowed: s
     """Raise unless every value is a whole number from 0 to `high`."""
     if array.dtype.kind == "b":
         return
+    if array.dtype.kind != "f" and array.min() >= 0 and array.max() <= high:
+        return  # The usual case needs no array of answers.
     if array.dtype.kind == "f":
         # As a plain int, `high` would be converted to the array's own type, and could overflow a float16.
         good = (array >= 0) & (array <= np.float64(high)) & (array == np.floor(array))
@@ -141,11 +143,20 @@ def as_density(name: str, value: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def as_states(value: ArrayLike) -> NDArray[np.uint8]:
-    array = as_lattice("y", value)
+def as_states(value: ArrayLike, name: str = "y") -> NDArray[np.uint8]:
+    array = as_lattice(name, value)
     highest = 2 ** (array.ndim + 1) - 1
-    _require_whole_numbers("y", array, highest, f"whole states from 0 to {highest} in {array.ndim}D")
+    _require_whole_numbers(name, array, highest, f"whole states from 0 to {highest} in {array.ndim}D")
     return array.astype(np.uint8, order="C")
+
+
+def as_frames(states: NDArray[Any]) -> NDArray[np.uint8]:
+    """An orbit's states. In an orbit that a reader has made, they can be any array."""
+    highest = 2**states.ndim - 1
+    _require_whole_numbers(
+        "states", states, highest, f"whole states from 0 to {highest} in {states.ndim - 1}D"
+    )
+    return states.astype(np.uint8, copy=False)
 
 
 def as_site(value: Any, shape: tuple[int, ...]) -> NDArray[np.int64]:
@@ -187,10 +198,14 @@ def as_expected(value: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]
 
 # Results. Their classes are defined in modules that import this one, so each is known by an attribute.
 
+_OWN_FRAMES = ": for frames of your own, give diffpaper.Orbit(times, frames)"
+
 
 def require_orbit(value: Any) -> None:
     if not hasattr(value, "states"):
-        raise TypeError(f"orbit must be an Orbit, which `evolve` returns, got {_describe(value)}")
+        raise TypeError(
+            f"orbit must be an Orbit, which `evolve` returns, got {_describe(value)}{_OWN_FRAMES}"
+        )
 
 
 def require_ensemble(value: Any) -> None:
@@ -202,7 +217,7 @@ def require_result(value: Any) -> None:
     if not hasattr(value, "times"):
         raise TypeError(
             "result must be an Orbit or an Ensemble, which `evolve` and `ensemble` return, "
-            f"got {_describe(value)}"
+            f"got {_describe(value)}{_OWN_FRAMES}"
         )
 
 
