@@ -4,6 +4,7 @@ import base64
 import os
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from diffpaper._shared.paths import DATA, NOTEBOOKS
 from diffpaper._shared.writing import write
 from diffpaper.widgets._lettering import lettering
 from tests.notebooks.exercises import EXERCISES, SOLUTIONS, for_students
+from tests.notebooks.recipes import run_recipe
 from tests.notebooks.running import run_notebook
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -100,6 +102,8 @@ def main() -> None:
             write(DATA / reference.name, reference.read_bytes())
     dp.golly.write_rule(DATA / "Diffusion2D.rule")
     dp.save_orbit(dp.evolve(dp.initial_state(dp.ca_letters()), 3000, every=30), IMAGES / "ca.gif")
+    with chdir(IMAGES):
+        run_recipe("Grow a crystal")  # It writes crystal.gif.
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import timeit
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,9 @@ import numpy as np
 
 import diffpaper as dp
 from benchmarks import peers
+from diffpaper import _rule
 from tests import bgolly
+from tests.notebooks.recipes import run_recipe
 
 Work = tuple[Callable[[], Any], float]  # What to call, and the site updates that it does.
 
@@ -131,6 +134,28 @@ def figure_5(folder: Path) -> None:
     target(rates, "ensemble, 30% walls", "ensemble", 0.6)
 
 
+def one_step() -> None:
+    """`_rule.step` is the rule in plain NumPy, which was the public `step` until version 1.1.0."""
+    for shape, at_least in [((101,), 4), ((201, 201), 6), ((1000, 1000), 25), ((64, 64, 64), 3)]:
+        y = dp.initial_state(np.full(shape, 0.5))
+        ours = (partial(dp.step, y), y.size)
+        entries: dict[str, Work | None] = {"step": ours, "NumPy": checked(partial(_rule.step, y), ours)}
+        rates = race(f"One step from Python, on {'×'.join(map(str, shape))} sites", entries)
+        target(rates, "step", "NumPy", at_least)
+
+
+def crystal(folder: Path) -> None:
+    with chdir(folder):
+        recipe = run_recipe("Grow a crystal")
+    start = (recipe["y"], recipe["crystal"], 20)
+    ours = (partial(recipe["grow"], *start), 20 * recipe["y"].size)
+    entries: dict[str, Work | None] = {
+        "recipe": ours,
+        "NumPy": checked(partial(peers.numpy_crystal, *start), ours),
+    }
+    target(race("The crystal's loop, on 401×401 sites", entries), "recipe", "NumPy", 10)
+
+
 def many_paths() -> None:
     ring = dp.evolve(dp.initial_state(np.arange(4000) % 2), 1000)
     seconds = min(timeit.repeat(ring.paths, number=1, repeat=5))
@@ -186,6 +211,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         figure_3(Path(scratch))
         figure_5(Path(scratch))
+        one_step()
+        crystal(Path(scratch))
         many_paths()
         scaling()
         interruptions()

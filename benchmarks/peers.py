@@ -11,6 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 import diffpaper as dp
+from diffpaper import _rule
 
 States = NDArray[np.uint8]
 TABLE_1D = dp.rule_table(1).ravel()
@@ -106,3 +107,13 @@ def numba_torus(start: States, steps: int) -> States:
                 out[j + 1] = TABLE_2D[case]
         y, new = new, y
     return y[1:-1, 1:-1]
+
+
+def numpy_crystal(y: States, crystal: NDArray[np.bool_], steps: int) -> tuple[Any, Any]:
+    """The loop of the recipe "Grow a crystal", on the whole torus, with the rule in plain NumPy."""
+    for _ in range(steps):
+        touches = np.roll(crystal, 1, 0) | np.roll(crystal, -1, 0)
+        touches |= np.roll(crystal, 1, 1) | np.roll(crystal, -1, 1)
+        crystal = crystal | (touches & (y >= 4))
+        y = _rule.step(y, walls=crystal)
+    return y, crystal

@@ -1,12 +1,16 @@
 """The two recipes that use the rule as a building block, and our verdict on them in docs/paper.md."""
 
+from contextlib import chdir
 from itertools import product
 
 import numpy as np
 import pytest
+from PIL import Image, ImageSequence
+from scipy.ndimage import label
 from scipy.stats import sem
 
 import diffpaper as dp
+from benchmarks.peers import numpy_crystal
 from tests.notebooks.recipes import run_recipe
 
 REACTION = "Add a reaction of your own"
@@ -79,6 +83,60 @@ def test_the_reaction_approaches_its_law_from_above(driver):
     assert ratio[3999] == pytest.approx(1, abs=5 * error[1])
 
 
-def test_without_a_new_run_the_coins_stop_the_reaction():
-    density = run_recipe(REACTION, {", run=k": "", "100_000": "1000"})["density"]
+def test_initial_state_in_the_loop_stops_the_reaction():
+    changes = {"2 * s + X": "dp.initial_state(s)", "100_000": "1000", ', ("ideal coins", 0.25, "orange")': ""}
+    density = run_recipe(REACTION, changes)["density"]
     assert density[0] == density[-1] > 0.4
+
+
+# The crystal
+
+SMALL_CRYSTAL = {"side = 401": "side = 201", "40_001": "10_001"}
+
+
+@pytest.fixture(scope="module")
+def small_crystal(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("crystal")):
+        found = run_recipe("Grow a crystal", SMALL_CRYSTAL)
+        with Image.open("crystal.gif") as film:
+            found["film"] = [np.asarray(frame.convert("L")) < 128 for frame in ImageSequence.Iterator(film)]
+    return found
+
+
+@pytest.mark.slow
+def test_the_crystal_is_that_of_plain_numpy_on_the_torus(small_crystal):
+    y = small_crystal["frames"][0]
+    crystal = np.zeros(y.shape, bool)
+    crystal[100, 100] = True
+    for _ in range(10_000):
+        y, crystal = numpy_crystal(y, crystal, 1)
+    assert np.array_equal(crystal, small_crystal["crystal"]) and np.array_equal(y, small_crystal["y"])
+    assert (crystal.sum(), (y >= 4).sum()) == (651, 4010)
+
+
+@pytest.mark.slow
+def test_the_film_shows_the_crystal_growing(small_crystal):
+    sizes = []
+    for is_dark in small_crystal["film"]:
+        patches, _ = label(is_dark)
+        sizes.append(np.sum(patches == patches[100, 100]))
+    assert len(sizes) == 11 and sizes[0] < 10 and np.all(np.diff(sizes) > 0) and sizes[-1] >= 651
+
+
+def crystals(grow, has_coins, seeds):
+    """For each seed, the number of sites and the radius of gyration, on 201×201 sites after 10,000 steps."""
+    coins = np.random.PCG64(0)
+    found = []
+    for seed in seeds:
+        crystal = np.zeros((201, 201), bool)
+        crystal[100, 100] = True
+        y = dp.initial_state(np.where(crystal, 1, 0.1), seed=seed)
+        if has_coins:
+            for _ in range(10_000):
+                y, crystal = grow(y, crystal, 1)
+                random_bytes = coins.random_raw(y.size // 8 + 1).view(np.uint8)[: y.size]
+                y = (y & 4) | (random_bytes.reshape(y.shape) & 3)
+        else:
+            y, crystal = grow(y, crystal, 10_000)
+        found.append((crystal.sum(), np.sqrt(np.argwhere(crystal).var(axis=0).sum())))
+    return np.array(found)
