@@ -27,7 +27,7 @@ NOISE_COLOUR = "0.8"
 # matplotlib's scales of colours.
 DENSITY_SCALE = "Blues"
 DIFFERENCE_SCALE = "RdBu"
-TIME_SCALE = "viridis"
+TIME_SCALES = ("viridis", "autumn", "winter", "gray", "cool")  # One for each ensemble in the same plot.
 
 
 def palette(ndim: int, colours: Colours) -> NDArray[np.uint8]:

@@ -2,6 +2,7 @@
 
 _lattices   pictures with a patch of colour for each site
 _image      how such a picture is shrunk, if it has more sites than pixels
+_scales     the scale of a map's colours
 _curves     the density along a ring, as a curve
 _overview   the whole figure that Jupyter shows for a result
 _common     what most of them begin with

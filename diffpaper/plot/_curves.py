@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
 from .._ensemble import Ensemble
@@ -16,7 +18,7 @@ from .._shared.colours import (
     GUIDE_COLOUR,
     MARK_COLOUR,
     NOISE_COLOUR,
-    TIME_SCALE,
+    TIME_SCALES,
     WALL,
 )
 from .._shared.sites import as_mask
@@ -24,6 +26,13 @@ from ._common import given_or_new, require_ring
 
 _DASHES: list[Any] = ["-", "--", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))]
 _BAND_LABEL = "± 2 standard errors"
+
+# Each call of `profiles` on the same axes gets other marks. It counts the earlier calls by their last lines.
+_MARKS: list[dict[str, Any]] = [
+    {},
+    *({"marker": shape, "markersize": 4, "markevery": 0.05} for shape in "os^D"),
+]
+_LAST_LINES: WeakSet[Line2D] = WeakSet()
 
 
 def _positions(result: Ensemble, x: ArrayLike | None) -> NDArray[Any]:
@@ -63,6 +72,9 @@ def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = 
 
     Each wall is an amber strip, here and in `comparison` and `residuals`.
 
+    To compare up to five ensembles, draw them on the same `ax`. Each call gets its own colours and marks.
+    To name the lines yourself, write ``ax.legend(ax.lines, ["rule 30", "ideal coins"])``.
+
     Parameters
     ----------
     result : Ensemble
@@ -86,14 +98,21 @@ def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = 
     ['$k$ = 0', '$k$ = 50']
     """
     positions = _positions(result, x)
-    shades = colormaps[TIME_SCALE](np.linspace(0, 0.75, len(result.times)))
+    ax = given_or_new(ax)
+    earlier_calls = sum(line in _LAST_LINES for line in ax.lines)
+    earlier_limits = ax.get_xlim()
+    _profile_axes(ax, positions, are_sites=x is None)
+    if earlier_calls:
+        ends = [*earlier_limits, positions[0], positions[-1]]
+        ax.set_xbound(min(ends), max(ends))
 
-    ax = _profile_axes(ax, positions, are_sites=x is None)
+    scale = TIME_SCALES[earlier_calls % len(TIME_SCALES)]
+    shades = colormaps[scale](np.linspace(0, 0.75, len(result.times)))
+    marks = _MARKS[earlier_calls % len(_MARKS)]
     for frame, density in enumerate(result.density):
-        dashes = _DASHES[frame % len(_DASHES)]
-        ax.plot(
-            positions, density, color=shades[frame], linestyle=dashes, label=f"$k$ = {result.times[frame]}"
-        )
+        style = {"color": shades[frame], "linestyle": _DASHES[frame % len(_DASHES)], **marks}
+        ax.plot(positions, density, label=f"$k$ = {result.times[frame]}", **style)
+    _LAST_LINES.add(ax.lines[-1])
     _draw_walls(ax, result, positions)
     ax.set(ylabel=r"density $\rho$", ylim=(-0.03, 1.03))
     return ax

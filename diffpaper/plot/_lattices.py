@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import reprlib
-from numbers import Real
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,11 +29,9 @@ from .._shared.colours import (
     palette,
 )
 from .._shared.sites import Mask, Sites, as_mask
+from . import _scales
 from ._common import given_or_new, require_ring
 from ._image import LatticeImage
-
-_THIN = 0.2  # A density that stays below this is pale on a scale from 0 to 1.
-_INVISIBLE = 0.05  # And one that stays below this is almost white.
 
 
 def _draw_grid(
@@ -93,21 +89,25 @@ def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = No
     require_ring("orbit", orbit.states)
     grid = palette(1, colours)[orbit.states]
     grid[:, walls_of(orbit)] = WALL
-    times = orbit.times
-
-    def time_of_row(row: float, _: Any) -> str:
-        if 0 <= row < len(times):
-            return str(times[int(row)])
-        return ""
 
     ax = given_or_new(ax)
     _draw_grid(ax, grid, walls_of(orbit), "site $i$", "time step $k$")
-    ax.yaxis.set_major_formatter(time_of_row)
+    ax.yaxis.set_major_formatter(partial(_time_of_row, orbit.times))  # A local function could not be pickled.
     return ax
+
+
+def _time_of_row(times: NDArray[np.int64], row: float, _: Any = None) -> str:
+    if 0 <= row < len(times):
+        return str(times[int(row)])
+    return ""
 
 
 def snapshot(orbit: Orbit, frame: int = -1, *, colours: Colours = "states", ax: Axes | None = None) -> Axes:
     """Draw the lattice at one time, as in Figure 5. Walls are amber.
+
+    If several sites must share a pixel, it gets their mean colour. So on a very large lattice, a lone
+    particle is too faint to see. To zoom in, write ``ax.set(xlim=(100, 200), ylim=(200, 100))``, with the
+    larger row first.
 
     Parameters
     ----------
@@ -155,9 +155,12 @@ def field(
     vmax: float | None = None,
     limit: float | None = None,
     walls: Sites = None,
+    colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a density, or a difference of densities, as a map with a colour bar.
+
+    An arrow at an end of the colour bar means that some values lie beyond that end.
 
     Parameters
     ----------
@@ -173,7 +176,11 @@ def field(
         Give a limit, in place of `vmax`, to draw a difference. The colours then run from red at -limit
         through white to blue at +limit.
     walls : list of sites, mask or NumPy index, optional
-        Sites to draw as walls, in amber. They are named as for `evolve`.
+        Sites to draw as walls, in amber. They are named as for `evolve`. A missing value (NaN) is
+        transparent, but in a map with walls it is amber too.
+    colorbar : bool, default True
+        Whether to add a colour bar, which takes room from the map. In an animation, give False for every
+        drawing after the first, and keep the same scale.
     ax : Axes, optional
         The axes to draw on. By default a new figure is made.
 
@@ -185,7 +192,8 @@ def field(
     Warns
     -----
     UserWarning
-        If no scale is given, and the values are so small that the map is almost white.
+        If no scale is given, and the values are so small that the map is almost white. Also if some values
+        are clearly below 0, and no `limit` is given.
 
     Examples
     --------
@@ -197,47 +205,26 @@ def field(
     lattice = checks.as_lattice("values", values)
     is_wall = flat(as_mask("walls", walls, lattice.shape))
     grid = np.ma.masked_array(flat(lattice), is_wall)
+    shown = grid.data[~is_wall & np.isfinite(grid.data)]
+    lowest = float(shown.min(initial=0))
+    highest = float(shown.max(initial=0))
     if limit is None:
         scale = colormaps[DENSITY_SCALE]
-        low, high = 0.0, _as_top(vmax, grid)
+        bottom, top = 0.0, 1.0 if vmax is None else _scales.as_vmax(vmax)
+        _scales.warn_if_hidden(lowest, highest, has_vmax=vmax is not None)
     elif vmax is None:
         scale = colormaps[DIFFERENCE_SCALE]
-        low, high = -limit, limit
+        bottom, top = -limit, limit
     else:
         raise TypeError("give vmax for a density, or limit for a difference, but not both")
     if is_wall.any():
         scale = scale.with_extremes(bad=tuple(np.divide(WALL, 255)))  # This is the colour of masked values.
 
     ax = given_or_new(ax)
-    image = _draw_grid(ax, grid, is_wall, "column", "row", cmap=scale, norm=Normalize(low, high))
-    ax.figure.colorbar(image, ax=ax, label=label)
+    image = _draw_grid(ax, grid, is_wall, "column", "row", cmap=scale, norm=Normalize(bottom, top))
+    if colorbar:
+        ax.figure.colorbar(image, ax=ax, label=label, extend=_scales.arrows(lowest, highest, bottom, top))
     return ax
-
-
-def _as_top(vmax: Any, grid: np.ma.MaskedArray[Any, Any]) -> float:
-    """The top of a density's scale. The walls are masked in `grid`."""
-    if vmax is None:
-        peak = float(grid.filled(0).max())
-        if 0 < peak < _INVISIBLE:
-            checks.warn(
-                "the values are so small that the map is almost white on a scale from 0 to 1: give "
-                f"vmax={top_for(peak):g}, and give the same vmax to any map that you compare with this one"
-            )
-        return 1
-    message = f"vmax must be a number above 0, got {reprlib.repr(vmax)}"
-    if not isinstance(vmax, Real):
-        raise TypeError(message)
-    if not 0 < float(vmax) < math.inf:
-        raise ValueError(message)
-    return float(vmax)
-
-
-def top_for(peak: float) -> float:
-    """A top for the scale of a density: 1, or for a thin cloud its highest value, rounded up to one digit."""
-    if not 0 < peak < _THIN:
-        return 1
-    unit = 10.0 ** math.floor(math.log10(peak))
-    return math.ceil(peak / unit) * unit
 
 
 def state_legend(figure: Figure, ndim: int = 1) -> Legend:

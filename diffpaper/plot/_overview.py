@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -16,15 +17,19 @@ from .._shared.bitmaps import flat
 from .._shared.colours import Colours
 from .._shared.sites import as_mask
 from ._curves import profiles
-from ._lattices import field, snapshot, spacetime, title_of_frame, top_for
+from ._lattices import field, snapshot, spacetime, title_of_frame
+from ._scales import common_scale, top_for
 
 
 def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure:
     """Make the figure that Jupyter shows for a result.
 
     The orbit of a ring is drawn in full. Of any other result, at most six times are drawn, spread evenly
-    over those that it kept. Walls are amber. A density has a scale from 0 to 1, unless it stays below 0.2.
-    Such a thin cloud gets a scale of its own, so read the colour bars before you compare two maps.
+    over those that it kept. Walls are amber.
+
+    All the times of an ensemble share one scale. It runs from 0 to 1, or to a lower top if the density stays
+    below 0.2. If one of the maps would be almost white on it, the scale is logarithmic. So read the colour
+    bars before you compare two overviews.
 
     Parameters
     ----------
@@ -62,21 +67,26 @@ def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure
     columns = min(3, len(shown.times))
     rows = math.ceil(len(shown.times) / 3)
     figure.set_size_inches(3.6 * columns, 3.4 * rows)
-    for frame in range(len(shown.times)):
-        ax = figure.add_subplot(rows, columns, frame + 1)
-        if isinstance(shown, Orbit):
+    axes = [figure.add_subplot(rows, columns, frame + 1) for frame in range(len(shown.times))]
+    if isinstance(shown, Orbit):
+        for frame, ax in enumerate(axes):
             snapshot(shown, frame, colours=colours, ax=ax)
-        else:
-            _draw_density(shown, frame, ax)
+    else:
+        _draw_densities(shown, figure, axes)
     return figure
 
 
-def _draw_density(result: Ensemble, frame: int, ax: Axes) -> None:
-    density = result.density[frame]
-    is_open = ~as_mask("walls", result.walls, density.shape)
-    peak = flat(density * is_open).max()
-    field(density, vmax=top_for(peak), walls=result.walls, ax=ax)
-    ax.set_title(title_of_frame(result.times[frame], density.ndim))
+def _draw_densities(result: Ensemble, figure: Figure, axes: list[Axes]) -> None:
+    """A map for each time. They share one scale, so that a cloud that spreads is seen to fade."""
+    densities = result.density
+    is_open = ~as_mask("walls", result.walls, densities.shape[1:])
+    scale = common_scale([flat(density * is_open).max() for density in densities])
+    for ax, time, density in zip(axes, result.times, densities, strict=True):
+        field(density, vmax=scale.vmax, walls=result.walls, colorbar=False, ax=ax)
+        ax.images[0].set_norm(scale)
+        ax.set_title(title_of_frame(time, density.ndim))
+    label = "density, on a logarithmic scale" if isinstance(scale, SymLogNorm) else "density"
+    figure.colorbar(axes[0].images[0], ax=axes, label=label)
 
 
 def _some_times(times: NDArray[np.int64], most: int) -> NDArray[np.int64]:

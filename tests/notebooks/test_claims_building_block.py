@@ -140,3 +140,12 @@ def crystals(grow, has_coins, seeds):
             y, crystal = grow(y, crystal, 10_000)
         found.append((crystal.sum(), np.sqrt(np.argwhere(crystal).var(axis=0).sum())))
     return np.array(found)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("has_coins", "stated"), [(False, [650, 20.9]), (True, [638, 20.8])])
+def test_crystals_under_rule_30_and_with_coins(small_crystal, has_coins, stated):
+    """The stated means are those of `crystals` for the seeds 0 to 499. We try 20 others."""
+    found = crystals(small_crystal["grow"], has_coins, range(500, 520))
+    spread = np.array([75, 2])  # The standard deviations among those 500.
+    assert np.all(abs(found.mean(axis=0) - stated) < 5 * spread * np.sqrt(1 / 20 + 1 / 500))

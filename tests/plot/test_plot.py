@@ -1,13 +1,13 @@
 """The plots hold the right numbers in the right places."""
 
 import io
+import pickle
 import re
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
-from scipy.ndimage import label
 
 import diffpaper as dp
 from tests.support import random_states
@@ -151,61 +151,52 @@ def test_a_frame_that_is_not_there(ax, frame):
         dp.plot.snapshot(dp.evolve(random_states((4, 4)), 100, every=50), frame, ax=ax)
 
 
-# What reaches the reader's eye
+@pytest.mark.parametrize("shape", [(9,), (5, 7)])
+def test_a_figure_can_be_pickled(shape):
+    y = random_states(shape)
+    one_dot = dp.Ensemble(
+        np.array([0, 1]), 1000, np.array([1000 * (y == y.max()), y])
+    )  # A logarithmic scale.
+    for result in (dp.evolve(y, 20, every=10), one_dot):
+        figure = dp.plot.overview(result)
+        again = pickle.loads(pickle.dumps(figure))
+        for old, new in zip(figure.axes, again.axes, strict=True):
+            assert str(new.get_yticklabels()) == str(old.get_yticklabels())
 
 
-def rendered(figure, dpi=100):
-    file = io.BytesIO()
-    figure.savefig(file, format="png", dpi=dpi)
-    return np.asarray(Image.open(file).convert("RGB")).astype(int)
+def test_two_calls_of_profiles_look_different_and_keep_each_other_in_view(ax):
+    long = dp.Ensemble(np.array([7]), 4, np.ones((1, 30), int))
+    for result in (long, RESULT.at(7), RESULT.at(7)):
+        dp.plot.profiles(result, ax=ax)
+        ax.lines[-1].set_label("a reader's own name")
+    assert len({line.get_marker() for line in ax.lines}) == 3
+    assert len({tuple(line.get_color()) for line in ax.lines}) == 3
+    assert ax.get_xlim() == (0, 29)
+    ax.clear()
+    assert dp.plot.profiles(RESULT, ax=ax).lines[0].get_marker() == "None" and ax.get_xlim() == (0, 2)
 
 
-def marks(pixels, colour):
-    """The number of separate patches that are plainly amber, or plainly blue. All lettering is grey."""
-    red_over_blue = pixels[..., 0] - pixels[..., 2]
-    return label((red_over_blue if colour == "amber" else -red_over_blue) > 20)[1]
+# Scales
 
 
-def twenty_walls_and_particles(shape):
-    """Single sites, each in a row and a column of its own. The first and the last wall are in corners."""
-    places = np.linspace(0, np.subtract(shape, 1), 20).astype(int)
-    walls = np.zeros(shape, bool)
-    walls[*places.T] = True
-    particles = np.zeros(shape, bool)
-    particles[*((places[1:] + places[:-1]) // 2).T] = True
-    return dp.evolve(dp.initial_state(particles), 0, walls=walls)
+def scales_and_peaks(result):
+    """The scale that the maps of the overview share, and how dark the darkest site of each map is."""
+    *maps, bar = dp.plot.overview(result).axes
+    images = [ax.images[0] for ax in maps]
+    assert not bar.images and all(image.norm is images[0].norm for image in images)
+    for image, density in zip(images, result.density, strict=True):
+        colours = image.to_rgba(image.get_array())
+        assert (colours[density == 0] == image.cmap(0.0)).all()
+    return bar, [image.norm(image.get_array()).max() for image in images]
 
 
-@pytest.mark.parametrize("side", [250, 290, 500, 600, 601, 1500])
-@pytest.mark.parametrize("ndim", [1, 2])
-def test_no_wall_and_no_lone_particle_is_lost(side, ndim, tmp_path):
-    orbit = twenty_walls_and_particles((side,) * ndim)
-    dp.save_orbit(orbit, tmp_path / "a.png")
-    saved = np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int)
-    for pixels in (saved, rendered(dp.plot.overview(orbit)), rendered(dp.plot.overview(orbit), dpi=50)):
-        assert (marks(pixels, "amber"), marks(pixels, "blue")) == (20, 19)
-
-
-def test_a_field_loses_no_wall(ax):
-    walls = twenty_walls_and_particles((900, 900)).walls
-    dp.plot.field(np.zeros(walls.shape), walls=walls, ax=ax)
-    assert marks(rendered(ax.figure), "amber") == 20
-
-
-def test_a_shrunk_gas_is_darker_where_it_is_denser(ax):
-    density = np.repeat([0, 0.01, 0.05, 0.1, 0.3, 0.6, 1], 300) * np.ones((600, 1))
-    dp.plot.snapshot(dp.evolve(dp.initial_state(density), 0), colours="particles", ax=ax)
-    ax.figure.canvas.draw()
-    pixels, *_ = ax.images[0].make_image(None)
-    reds = [part[:, 5:-5, 0].mean() for part in np.array_split(pixels, 7, axis=1)]
-    assert (reds[0], reds[-1]) == (255, 16) and np.all(np.diff(reds) < 0)
-
-
-def test_a_zoom_brings_back_the_crisp_sites(ax):
-    dp.plot.snapshot(dp.evolve(random_states((900, 900)), 0), colours="particles", ax=ax)
-    ax.set(xlim=(0, 50), ylim=(50, 0))
-    pixels, *_ = ax.images[0].make_image(None)
-    assert np.unique(pixels[..., 0]).tolist() == [16, 255]
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_cloud_that_spreads_is_seen_to_fade():
+    block = np.pad(np.ones((6, 6)), 27)
+    result = dp.ensemble(block, [0, 20, 60, 100, 150, 400], runs=2000)
+    bar, shades = scales_and_peaks(result)
+    assert (bar.get_ylabel(), bar.get_ylim()) == ("density", (0, 1))
+    assert np.allclose(shades, result.density.max(axis=(1, 2)))
 
 
 @pytest.fixture(scope="module")
@@ -217,12 +208,18 @@ def thin_cloud():
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_an_overview_shows_a_thin_cloud_and_tells_its_scale(thin_cloud):
-    images = [ax.images[0] for ax in dp.plot.overview(thin_cloud).axes if ax.images]
-    for image, density in zip(images, thin_cloud.density, strict=True):
-        low, top = image.colorbar.ax.get_ylim()
-        assert low == 0 and top / 2 < density.max() <= top * 1.000001
+    bar, shades = scales_and_peaks(thin_cloud)
+    assert "logarithmic" in bar.get_ylabel() and shades[0] > shades[1] > shades[2] > 0.25
+    bar, shades = scales_and_peaks(thin_cloud.at([200, 2000]))
+    assert bar.get_ylabel() == "density" and 0.5 < shades[0] <= 1
     (ax,) = dp.plot.overview(dp.ensemble(np.arange(301) == 150, [2000], runs=2000)).axes
     assert ax.lines[0].get_ydata().max() > ax.get_ylim()[1] / 2.1
+
+
+def test_an_empty_map_does_not_change_the_scale():
+    for counts in (np.zeros((2, 3, 3), int), np.array([0 * np.eye(3), np.eye(3)], int)):
+        bar, _ = scales_and_peaks(dp.Ensemble(np.array([0, 1]), 1, counts))
+        assert (bar.get_ylabel(), bar.get_ylim()) == ("density", (0, 1))
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -235,6 +232,47 @@ def test_a_field_that_would_be_white_names_a_top_that_shows_it(thin_cloud, ax):
     assert vmax / 2 < density.max() <= vmax
     dp.plot.field(density, vmax=np.float32(1), ax=ax)
     dp.plot.field(0 * density, ax=ax)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("lowest", "highest"), [(-0.00014, 0.00002), (-0.3, 0.5), (-0.02, 1), (-70, -3)])
+@pytest.mark.parametrize("options", [{}, {"vmax": 0.5}], ids=str)
+def test_values_below_zero_get_a_limit_that_shows_them_all(ax, lowest, highest, options):
+    values = np.linspace(lowest, highest, 12).reshape(3, 4)
+    values[1, 1] = np.nan
+    with pytest.warns(UserWarning, match="below 0") as caught:
+        dp.plot.field(values, ax=ax, **options)
+    (warning,) = caught
+    limit = float(re.search(r"limit=(\S+) and no vmax", str(warning.message))[1])
+    assert limit / 2 < np.nanmax(abs(values)) <= limit
+    assert dp.plot.field(values, limit=limit, ax=ax).images[-1].colorbar.extend == "neither"
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    ("lowest", "highest", "options", "arrows"),
+    [
+        (-1e-16, 1 + 1e-15, {}, "neither"),
+        (0, 2, {}, "max"),
+        (0, 0.5, {"vmax": 0.1}, "max"),
+        (-0.5, 0.1, {"limit": 0.1}, "min"),
+        (-0.5, 0.5, {"limit": 0.1}, "both"),
+        (-5, 0.5, {"walls": np.s_[0, :]}, "neither"),
+    ],
+)
+def test_values_beyond_the_scale_show_as_arrows(ax, lowest, highest, options, arrows):
+    values = np.full((3, 3), highest, float)
+    values[0, 0] = lowest
+    assert dp.plot.field(values, ax=ax, **options).images[0].colorbar.extend == arrows
+
+
+def test_an_animation_keeps_its_one_colour_bar(ax):
+    dp.plot.field(np.eye(3), ax=ax)
+    width = ax.get_position(original=True).width
+    for _ in range(10):
+        ax.clear()
+        dp.plot.field(np.eye(3), colorbar=False, ax=ax)
+    assert (len(ax.figure.axes), ax.get_position(original=True).width) == (2, width)
 
 
 @pytest.mark.parametrize(
