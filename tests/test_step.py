@@ -35,7 +35,9 @@ def test_any_array_is_taken_and_none_is_changed():
     y = random_states((9, 40))
     walls = random_walls(y.shape)
     expected = _rule.step(y, walls=walls)
+    assert np.array_equal(dp.step(y, walls=walls), expected) and np.array_equal(y, random_states(y.shape))
     y.flags.writeable = False
+    assert np.array_equal(dp.step(y), _rule.step(y))
     for given in (y, y.tolist(), y.astype(float), y.astype(">i4"), np.asfortranarray(y)):
         for mask in (walls, np.asfortranarray(walls), walls.astype(int), np.argwhere(walls)):
             assert np.array_equal(dp.step(given, walls=mask), expected)

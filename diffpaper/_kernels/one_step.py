@@ -51,9 +51,11 @@ STEP_FROM_COMPILED = {ndim: inner(function) for ndim, function in _BY_DIMENSION.
 
 
 def step_once(states: Bytes, driver: int, is_wall: NDArray[np.bool_] | None) -> Bytes:
-    """The next states. `states` must be in C order, and it is overwritten."""
+    """The next states. `states` must be in C order."""
     if is_wall is not None:
-        states |= np.uint8(WALL) * is_wall
+        states = np.bitwise_or(states, np.uint8(WALL) * is_wall, order="C")
+    elif not states.flags.writeable:
+        states = states.copy()  # numba would compile the kernel again for a read-only array.
     new = np.empty_like(states)
     _FROM_PYTHON[states.ndim](states, driver, new)
     return new
@@ -123,6 +125,8 @@ def _changes(ndim: int, axis: int, first: int, second: int) -> int:
 @inline
 def _drive(driver: int, left: Byte, centre: Byte, right: Byte) -> Byte:
     """The elementary rule on every bit. Bit number 4·left + 2·centre + right of `driver` is the result."""
+    if driver == 30:  # A shortcut for the usual case.
+        return np.uint8(left ^ (centre | right))
     if_left_0 = _select(centre, _look_up(driver, right), _look_up(driver >> 2, right))
     if_left_1 = _select(centre, _look_up(driver >> 4, right), _look_up(driver >> 6, right))
     return _select(left, if_left_0, if_left_1)

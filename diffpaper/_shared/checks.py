@@ -115,8 +115,11 @@ def _require_whole_numbers(name: str, array: NDArray[Any], high: int, allowed: s
     """Raise unless every value is a whole number from 0 to `high`."""
     if array.dtype.kind == "b":
         return
-    if array.dtype.kind != "f" and array.min() >= 0 and array.max() <= high:
-        return  # The usual case needs no array of answers.
+    # `step` checks its states at every call, so for integers we first try a quick test.
+    if array.dtype.kind == "u" and array.max() <= high:
+        return
+    if array.dtype.kind == "i" and array.min() >= 0 and array.max() <= high:
+        return
     if array.dtype.kind == "f":
         # As a plain int, `high` would be converted to the array's own type, and could overflow a float16.
         good = (array >= 0) & (array <= np.float64(high)) & (array == np.floor(array))
@@ -144,10 +147,11 @@ def as_density(name: str, value: ArrayLike) -> NDArray[Any]:
 
 
 def as_states(value: ArrayLike, name: str = "y") -> NDArray[np.uint8]:
+    """A lattice of states, in C order. It may be the caller's own array, so do not write to it."""
     array = as_lattice(name, value)
     highest = 2 ** (array.ndim + 1) - 1
     _require_whole_numbers(name, array, highest, f"whole states from 0 to {highest} in {array.ndim}D")
-    return array.astype(np.uint8, order="C")
+    return array.astype(np.uint8, order="C", copy=False)
 
 
 def as_frames(states: NDArray[Any]) -> NDArray[np.uint8]:
@@ -269,7 +273,7 @@ def warn_if_pattern(given: ArrayLike, y: NDArray[np.uint8]) -> bool:
     """Warn if the states `y`, made from the argument `given`, look like a pattern. Say whether they do."""
     # This is just what `initial_state` makes of an empty ring, as in Figure 1(b).
     may_be_empty_ring = y.ndim == 1 and getattr(given, "dtype", None) == np.uint8
-    if y.max() != 1 or may_be_empty_ring:
+    if may_be_empty_ring or y.max() != 1:
         return False
     warn(
         "y holds only 0 and 1, and as states these are both empty sites: if the 1s are particles, "
