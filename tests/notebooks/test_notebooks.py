@@ -131,8 +131,11 @@ def test_a_photo_of_a_maze_on_grey_paper(tmp_path, thickness):
     Image.fromarray(with_noise(np.asarray(photo), 8)).save(tmp_path / "photo.jpg")
 
     code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
-    maze = cell_of_notebook_6("maze.png").replace('load_pattern("saved/maze.png"', 'load_pattern("photo.jpg"')
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [*code[:3], maze])))
+    maze = [
+        cell_of_notebook_6("maze_file").replace("saved/maze.png", "photo.jpg"),
+        cell_of_notebook_6("ink = "),
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [*code[:3], *maze])))
     two_rooms = "__import__('scipy.ndimage').ndimage.label(~walls)[1] == 2"
     check = f"{two_rooms} and walls.mean() < 0.15 and not many_runs.counts[:, :, 40:].any()"
     assert_runs_quietly(notebook, check, tmp_path)
