@@ -26,7 +26,7 @@ _DEFAULT_RUNS = {1: 128, 2: 64, 3: 32}
 
 # D may change by up to this factor between half the time and the whole time. If the walkers fly, which
 # is to keep going one way, D doubles. If they freeze, it halves.
-_LARGEST_FACTOR = 1.5
+LARGEST_FACTOR = 1.5
 
 
 def _value_first(operation: Callable[[Any, Any], Any]) -> Callable[[Estimate, Any], Any]:
@@ -289,4 +289,4 @@ def _flies_or_freezes(halfway: float, at_end: float, with_coins: float, noise: f
     if larger < with_coins / 100:  # Frozen walkers may swing to and fro, and give the same tiny value twice.
         return True
     factor_by_chance = math.exp(4 * noise)  # Four standard errors, as a factor. It is about 1 + 4·noise.
-    return larger > max(_LARGEST_FACTOR, factor_by_chance) * smaller
+    return larger > max(LARGEST_FACTOR, factor_by_chance) * smaller

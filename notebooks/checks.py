@@ -451,8 +451,9 @@ def exercise_7(mean_lifetime: Any) -> str:
         "keep every tenth time, although each of them stands for ten steps": expected / 10,
         "use the heat equation with D = 1/4, and not the automaton": 20**2 / (2 / 4),
         "stop after about 1000 steps, when many particles still live": chance[:1000].sum(),
+        "leave out sinks=[30, 70], so that the particle lives at all 6000 times": len(k),
     }
-    advice = "Add up the density over all sites, and over all the times from 0 to 5999."
+    advice = "Give both sinks to dp.ensemble. Add up the density over all sites and the times 0 to 5999."
     # A lifetime has a standard deviation of √(2/3) times its mean.
     error = math.sqrt((2 / 3) / 10_000)
     yours = judge_number("mean_lifetime", mean_lifetime, expected, error, slips, advice)

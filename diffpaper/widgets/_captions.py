@@ -47,9 +47,14 @@ def describe_misfit(time: int, D: float, misfit: float, noise: float) -> str:
     )
 
 
-def describe_fitting(values_of_D: NDArray[np.float64], best: float, true_D: float) -> str:
-    """The values of D whose misfit chance could explain, and a note if `true_D` is not among them."""
+def describe_fitting(values_of_D: NDArray[np.float64], best: float | None, true_D: float) -> str:
+    """The values of D whose misfit chance could explain, and a note if `true_D` is not among them.
+
+    `best` is the D with the least misfit, or None if the misfit is about the same for all.
+    """
     where = 'Notebook 5 gives the causes, under "What the measured D explains".'
+    if len(values_of_D) == 0 and best is None:
+        return "No D on the slider fits as well as that. The misfit hardly depends on D, so none is the best."
     if len(values_of_D) == 0:
         return (
             f"No D on the slider fits as well as that. The best on the slider is D = {best:.3f}, but even "

@@ -157,7 +157,8 @@ class _FitFigure:
         misfits = self._experiment.misfit(differences)
         self._noise = self._experiment.noise()
         fits = misfits <= self._noise
-        best = _EVERY_D[misfits.argmin()]
+        is_flat = np.ptp(misfits) < self._noise
+        best = None if is_flat else _EVERY_D[misfits.argmin()]
         self._what_fits = describe_fitting(_EVERY_D[fits], best, _TRUE_D[self._experiment.driver])
         top = 1.1 * max(misfits.max(), self._noise)
         ax.fill_between(_EVERY_D, 0, top, where=fits, color=DATA_COLOUR, alpha=0.15, linewidth=0)

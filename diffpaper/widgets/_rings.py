@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import plot
 from .._evolve import Orbit, evolve, initial_state
 from .._shared.colours import MARK_COLOUR, Colours, key
-from .._walkers import Measurement, measure
+from .._walkers import LARGEST_FACTOR, Estimate, Measurement, measure
 from ._captions import counted, note_on_length, own_verdict, with_error
 from ._panel import (
     Drawing,
@@ -146,6 +146,15 @@ def _measure(driver: int, steps: int, length: int, runs: int) -> Measurement:
     return measure(ndim=1, steps=steps, driver=driver, seed=0, size=length, runs=runs, progress=False)
 
 
+def _differ(one: Estimate, other: Estimate) -> bool:
+    """Whether two values of D differ by five standard errors, or by a large factor.
+
+    The errors alone would not do: if the walkers of a few runs fly, an error is about as large as D.
+    """
+    smaller, larger = sorted([one.value, other.value])
+    return larger - smaller > 5 * np.hypot(one.stderr, other.stderr) or larger > LARGEST_FACTOR * smaller
+
+
 def _describe_driver(driver: int, length: int) -> str:
     """The driver's D on a large ring and on this one, and where the motion is not diffusion."""
     early = _measure(driver, 100, _LARGE_RING, runs=8)
@@ -160,6 +169,11 @@ def _describe_driver(driver: int, length: int) -> str:
         caption += " A number after ± is a standard error."
     if late.flies_or_freezes:
         caption += f"\nThis is not diffusion. Under rule {driver}, particles fly or freeze on a large ring."
+    elif _differ(early.estimate, late.estimate):
+        caption += (
+            "\nOn the large ring, D does not settle between these two times. "
+            "So this may not be diffusion, whatever the length."
+        )
     elif here.flies_or_freezes:
         caption += (
             f"\nThis is not diffusion. On a ring of {length} sites, rule {driver} soon repeats itself, "

@@ -178,6 +178,7 @@ def test_with_ideal_coins_the_lifetime_of_exercise_7_is_exactly_the_formulas():
         (6, ", walls=obstacles", "", "without walls"),
         (6, "~obstacles", "np.ones((70, 70))", "into the walls too"),
         (6, "(2 * 400)", "400", "not by 4k"),
+        (7, ", sinks=[30, 70]", "", "leave out sinks"),
         (7, "range(6000)", "range(1000)", "many particles still live"),
         (7, "range(6000)", "range(0, 6000, 10)", "every tenth time"),
         (7, "still_there.sum()", "np.argmax(still_there < 0.5)", "not the mean"),

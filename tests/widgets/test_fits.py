@@ -134,6 +134,12 @@ def test_work_that_was_stopped_half_way_leaves_nothing_behind(monkeypatch):
     assert encoded_picture(panel) == at_first
 
 
+def test_a_flat_misfit_has_no_best_D():
+    panel = dp.widgets.bar()
+    panel._set({"length": 10, "time": 100_000})
+    assert "hardly depends on D" in caption(panel) and "0.200" not in caption(panel)
+
+
 @pytest.mark.parametrize("settings", [{"runs": 50_000}, {"time": 50}], ids=str)
 def test_if_no_D_fits_the_caption_names_the_best(settings):
     panel = dp.widgets.block()

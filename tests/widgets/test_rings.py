@@ -6,6 +6,7 @@ import pytest
 import diffpaper as dp
 from diffpaper import widgets
 from diffpaper._shared.colours import palette
+from diffpaper.widgets._rings import _describe_driver
 from tests.widgets.support import caption, press
 
 
@@ -71,6 +72,13 @@ def test_the_drivers_panel_says_where_particles_fly_or_freeze(driver, length, ve
     _, _, said = caption(panel).partition("This is not diffusion.")
     assert verdict in said if verdict else not said
     assert "too short" not in caption(panel) and "Warning" not in caption(panel)
+
+
+@pytest.mark.parametrize("length", [101, 199])
+@pytest.mark.parametrize(("driver", "settles"), [(110, False), (62, False), (41, False), (45, True)])
+def test_a_D_that_does_not_settle_is_not_blamed_on_the_ring(driver, length, settles):
+    words = _describe_driver(driver, length)
+    assert ("does not settle" not in words) == settles and "another length" not in words
 
 
 def test_the_drivers_panel_draws_and_measures_the_chosen_rule(figures):
