@@ -100,6 +100,7 @@ def test_the_misses_that_the_manual_admits():
         (40, 10**5),
     ]:
         one_run(np.ones(side), steps)
+    assert not (dp.evolve(dp.initial_state(np.ones(512)), 760, driver=90).states[256:] % 2).any()
     assert not (one_run(np.ones(2048), 5000, driver=90).states % 2).any()
 
 

@@ -2,9 +2,11 @@
 
 from itertools import product
 
+import numba
 import numpy as np
 import pytest
 
+import diffpaper as dp
 from tests.notebooks.test_figures import figures_of
 from tests.notebooks.test_open_questions import definitions
 
@@ -52,6 +54,52 @@ def test_a_block_stays_whole_while_its_number_changes(step):
             assert np.count_nonzero(kinds != np.roll(kinds, 1)) <= 2  # A block has two edges.
     change = (states == 2).sum(axis=0) - first_number
     assert change.min() < 0 < change.max()
+
+
+def test_no_copy_passes_another():
+    """Two neighbours read four sites. A particle and an empty site never change places."""
+    for row in product(range(3), repeat=4):
+        if {row[1], row[2]} == {1, 2}:
+            assert (TABLE[row[:3]], TABLE[row[1:]]) != (row[2], row[1])
+
+
+@pytest.mark.slow
+def test_a_copied_block_often_vanishes(step):
+    runs = 10_000
+    is_block = abs(np.arange(300) - 150) <= 15
+    states = np.random.default_rng(0).integers(2, size=(300, runs), dtype=np.uint8)
+    states[is_block] *= 2
+    for _ in range(1000):
+        states = step(states)
+    gone = np.mean(~(states == 2).any(axis=0))
+    assert gone == pytest.approx(1 / 3, abs=5 * np.sqrt(2 / 9 / runs))
+
+
+@numba.njit
+def count_on_the_bar(starts, steps):
+    """The particles on each site, summed over the runs. An end that is not blank is made full, or empty."""
+    counts = np.zeros(starts.shape[1])
+    for start in starts:
+        row = start.copy()
+        for _ in range(steps):
+            row[0], row[-1] = 2 * (row[0] > 0), row[-1] > 0
+            first, left = row[0], row[-1]
+            for site in range(len(row) - 1):
+                left, row[site] = row[site], TABLE[left, row[site], row[site + 1]]
+            row[-1] = TABLE[left, row[-1], first]
+        row[0], row[-1] = 2 * (row[0] > 0), row[-1] > 0
+        counts += row == 2
+    return counts
+
+
+@pytest.mark.slow
+def test_copies_fail_on_the_papers_bar():
+    runs, steps = 4000, 10_000
+    starts = np.random.default_rng(0).integers(2, size=(runs, 100), dtype=np.uint8)
+    rho = 2 * count_on_the_bar(starts, steps) / runs
+    gap = abs(rho - dp.theory.mean_field(np.zeros(100), [steps], sources=0, sinks=-1)[0]).max()
+    error = 1 / np.sqrt(runs)  # At most, for twice a chance.
+    assert gap > 6 * error and gap == pytest.approx(0.13, abs=5 * error)
 
 
 def test_the_picture_shows_a_block_that_dissolves_and_one_that_does_not():
