@@ -147,12 +147,10 @@ def one_step() -> None:
 def crystal(folder: Path) -> None:
     with chdir(folder):
         recipe = run_recipe("Grow a crystal")
-    start = (recipe["y"], recipe["crystal"], 20)
-    ours = (partial(recipe["grow"], *start), 20 * recipe["y"].size)
-    entries: dict[str, Work | None] = {
-        "recipe": ours,
-        "NumPy": checked(partial(peers.numpy_crystal, *start), ours),
-    }
+    y, grown = recipe["y"], recipe["crystal"]
+    ours = (lambda: recipe["grow"](y, grown.copy(), 20), 20 * y.size)
+    plain = checked(lambda: peers.numpy_crystal(y, grown, 20)[0], ours)
+    entries: dict[str, Work | None] = {"recipe": ours, "NumPy": plain}
     target(race("The crystal's loop, on 401×401 sites", entries), "recipe", "NumPy", 10)
 
 

@@ -23,7 +23,7 @@ class Orbit:
     The whole lattice at one time is a *frame*. In Jupyter an orbit displays as a picture.
     Pass an orbit to `evolve` to go on from its last frame, with the same settings.
 
-    To draw or save frames that you made with `step`, write ``Orbit(times, frames)``. Both may be lists. The
+    To draw or save frames that you made with `step`, write ``Orbit(times, states)``. Both may be lists. The
     frames must hold states, and not just 0 and 1: on a plane, for example, a particle is 4 or more.
 
     Attributes

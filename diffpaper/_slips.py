@@ -82,7 +82,8 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
 # The advice must name both. With `run` alone, every repetition would toss the same coins, and get no warning.
 _OWN_COINS = (
     "give each call its own `run`, and each repetition of the whole experiment its own `seed`. "
-    "For call number k in repetition number r, write evolve(y, ..., seed=r, run=k)"
+    "In repetition number r, start from initial_state(particles, seed=r), and for call number n write "
+    "evolve(y, ..., seed=r, run=n)"
 )
 
 
@@ -123,7 +124,7 @@ def warn_if_coins_are_of_another_run(start: NDArray[np.uint8], start_of_seed: ND
             'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
             "start. So in a loop, the runs would be far too alike, or the particles would not diffuse as "
             "they should. To go on with a run, pass its orbit and not its states. Otherwise "
-            f"{_OWN_COINS}"
+            f"{_OWN_COINS}. If your whole program makes just this one call, any `run` will do"
         )
 
 

@@ -26,7 +26,8 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     in plain NumPy, open diffpaper/_rule.py, or run ``from diffpaper import _rule`` and then ``_rule.step??``
     in a notebook.
 
-    The low bits, ``y % 2**y.ndim``, say which way a site faces. In 3D, 0 and 1 face no neighbour.
+    The low bits, ``y % 2**y.ndim``, say which way a site faces. In 3D, a site whose low bits are 0 or 1
+    faces no neighbour.
 
     ====================  =====  ==========  ===============
     The site faces        1D: X  2D: 2Y + X  3D: 4Z + 2Y + X
@@ -70,9 +71,10 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     Inside ``numba.prange``, numba can lose an error, and return with a part of the work undone. So in
     compiled code `step` also prints its error. If you see that line, do not trust the result.
 
-    In compiled code a variable keeps one type. So before a loop with ``y = dp.step(y)``, `y` must already be
-    of the type uint8, as it is from `initial_state`. If numba says "Cannot unify", write
-    ``y = y.astype(np.uint8)`` before the loop.
+    numba has no ``divmod`` for arrays, so write ``y // 2`` and ``y % 2``. And in a compiled loop, `y` must
+    keep the type uint8, which `step` and `initial_state` give. If numba says "Cannot unify", add
+    ``.astype(np.uint8)`` wherever else `y` gets a value, as in ``y = (2 * s + X).astype(np.uint8)``, and
+    also to the start that you pass in.
 
     Examples
     --------

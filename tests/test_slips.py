@@ -227,7 +227,7 @@ def test_the_advice_on_coins_is_right_in_a_repeated_experiment(lengths):
     with pytest.warns(UserWarning, match="same coins") as caught:
         for steps in lengths:
             y = dp.evolve(y, steps, driver="random").states[-1]
-    (advice,) = {re.search(r"evolve\(y, \.\.\., .*\)", str(warning.message))[0] for warning in caught}
+    (advice,) = {re.search(r"evolve\(y, \.\.\., .*?\)", str(warning.message))[0] for warning in caught}
     assert not any("run=0" in str(warning.message) for warning in caught)
     call = compile(advice.replace("...", 'steps, driver="random"'), "advice", "eval")
 
@@ -235,8 +235,8 @@ def test_the_advice_on_coins_is_right_in_a_repeated_experiment(lengths):
     for r in range(150):
         y = dp.initial_state(start, seed=r)
         whole.append(dp.evolve(y, times=[150], driver="random", seed=r).particles[0, :40].sum())
-        for k, steps in enumerate(lengths):
-            y = eval(call, {"evolve": dp.evolve, "y": y, "steps": steps, "r": r, "k": k}).states[-1]
+        for n, steps in enumerate(lengths):
+            y = eval(call, {"evolve": dp.evolve, "y": y, "steps": steps, "r": r, "n": n}).states[-1]
         advised.append((y[:40] // 2).sum())
     # For counts that are nearly normal, the logarithm of a variance has the standard error √(2/n).
     assert np.mean(advised) == pytest.approx(np.mean(whole), abs=5 * np.sqrt(2 * np.var(whole) / 150))
@@ -273,7 +273,7 @@ def test_a_loop_that_would_toss_the_same_coins(shape, choice):
     gas = np.full(shape, 0.5)
     y = dp.initial_state(gas, **choice)
     for start in (y, dp.evolve(y, 3)):
-        with pytest.warns(UserWarning, match="tosses the same coins.*seed=r, run=k") as caught:
+        with pytest.warns(UserWarning, match="tosses the same coins.*seed=r, run=n") as caught:
             warned = dp.evolve(start, 5, driver="random")
         assert [warning.filename for warning in caught] == [__file__]
         assert np.array_equal(warned.states, dp.evolve(start, 5, driver="random", run=0).states)

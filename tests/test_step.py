@@ -149,6 +149,8 @@ def test_the_helps_cure_for_a_variable_that_changes_its_type():
     @numba.njit
     def loop(y):
         for _ in range(2):
+            s, X = y // 2, y % 2
+            y = (2 * s + X).astype(np.uint8)
             y = dp.step(y)
         return y
 

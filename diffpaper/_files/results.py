@@ -64,7 +64,7 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
     Parameters
     ----------
     orbit : Orbit
-        What `evolve` returned, or ``Orbit(times, frames)`` for frames of your own.
+        What `evolve` returned, or ``Orbit(times, states)`` for frames of your own.
     path : str or Path
         The file. Its ending chooses the kind: ``.gif`` for an animation, ``.png`` for the picture that
         `plot.overview` draws, and ``.npz`` for the states and settings, which `load_result` reads back.
@@ -101,7 +101,7 @@ def _warn_if_patterns(orbit: Orbit, shows_only_particles: bool) -> None:
         words = (
             "the frames hold only 0 and 1, and as states these are both empty sites, so no particle shows."
         )
-        advice = f"if the 1s are particles, give Orbit(times, {2**orbit.ndim} * np.array(frames))"
+        advice = f"if the 1s are particles, give Orbit(times, {2**orbit.ndim} * np.array(states, int))"
         checks.warn(checks.SlipWarning(words, in_python=advice))
 
 

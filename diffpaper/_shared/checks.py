@@ -202,7 +202,7 @@ def as_expected(value: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]
 
 # Results. Their classes are defined in modules that import this one, so each is known by an attribute.
 
-_OWN_FRAMES = ": for frames of your own, give diffpaper.Orbit(times, frames)"
+_OWN_FRAMES = ": for frames of your own, give diffpaper.Orbit(times, states)"
 
 
 def require_orbit(value: Any) -> None:

@@ -73,7 +73,8 @@ def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = 
     Each wall is an amber strip, here and in `comparison` and `residuals`.
 
     To compare up to five ensembles, draw them on the same `ax`. Each call gets its own colours and marks.
-    To name the lines yourself, write ``ax.legend(ax.lines, ["rule 30", "ideal coins"])``.
+    To name the lines yourself, give a name for every line. For two ensembles of one time each, that could
+    be ``ax.legend(ax.lines, ["rule 30", "ideal coins"])``.
 
     Parameters
     ----------

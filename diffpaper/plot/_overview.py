@@ -27,7 +27,7 @@ def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure
     The orbit of a ring is drawn in full. Of any other result, at most six times are drawn, spread evenly
     over those that it kept. Walls are amber.
 
-    All the times of an ensemble share one scale. It runs from 0 to 1, or to a lower top if the density stays
+    All the times of an ensemble share one scale. It runs from 0 to 1, or to less than 1 if the density stays
     below 0.2. If one of the maps would be almost white on it, the scale is logarithmic. So read the colour
     bars before you compare two overviews.
 

@@ -34,10 +34,16 @@ def test_frames_of_0_and_1_get_advice_that_shows_them(tmp_path, shape, container
     assert [warning.filename for warning in caught] == [__file__]
 
     advice = re.search(r"Orbit\(.*\)", str(caught[0].message))[0]
-    mended = eval(f"dp.{advice}")
+    mended = eval(advice, {"Orbit": dp.Orbit, "np": np, "times": times, "states": frames})
     dp.save_orbit(mended, tmp_path / "a.gif")
     with Image.open(tmp_path / "a.gif") as film:
         assert film.n_frames == 2 and np.array_equal(mended.particles, frames)
+
+
+@pytest.mark.parametrize("shape", [(9,), (4, 5)], ids=str)
+def test_frames_of_floats_are_drawn(shape):
+    states = random_states(shape)[np.newaxis]
+    assert dp.Orbit([0], states.astype(float))._repr_png_() == dp.Orbit([0], states)._repr_png_()
 
 
 def test_an_empty_ring_is_saved_in_silence_where_its_bits_show(tmp_path):
@@ -67,5 +73,5 @@ def test_bad_frames_are_named_and_no_file_is_written(tmp_path, times, states, wo
 def test_the_error_for_bare_frames_names_the_way(tmp_path):
     frames = random_states((3, 5)) % 4
     for call in (lambda: dp.save_orbit(frames, tmp_path / "a.gif"), lambda: dp.plot.overview(list(frames))):
-        with pytest.raises(TypeError, match=r"Orbit\(times, frames\)"):
+        with pytest.raises(TypeError, match=r"Orbit\(times, states\)"):
             call()

@@ -133,11 +133,11 @@ def crystals(grow, has_coins, seeds):
         y = dp.initial_state(np.where(crystal, 1, 0.1), seed=seed)
         if has_coins:
             for _ in range(10_000):
-                y, crystal = grow(y, crystal, 1)
+                y = grow(y, crystal, 1)
                 random_bytes = coins.random_raw(y.size // 8 + 1).view(np.uint8)[: y.size]
                 y = (y & 4) | (random_bytes.reshape(y.shape) & 3)
         else:
-            y, crystal = grow(y, crystal, 10_000)
+            grow(y, crystal, 10_000)
         found.append((crystal.sum(), np.sqrt(np.argwhere(crystal).var(axis=0).sum())))
     return np.array(found)
 
