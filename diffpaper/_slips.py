@@ -124,7 +124,7 @@ def warn_if_coins_are_of_another_run(start: NDArray[np.uint8], start_of_seed: ND
             'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
             "start. So in a loop, the runs would be far too alike, or the particles would not diffuse as "
             "they should. To go on with a run, pass its orbit and not its states. Otherwise "
-            f"{_OWN_COINS}. If your whole program makes just this one call, any `run` will do"
+            f"{_OWN_COINS}. If your whole program makes just this one call, give it any number as `run`"
         )
 
 

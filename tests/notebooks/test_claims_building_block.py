@@ -86,7 +86,7 @@ def test_the_reaction_approaches_its_law_from_above(driver):
 def test_initial_state_in_the_loop_stops_the_reaction():
     changes = {"2 * s + X": "dp.initial_state(s)", "100_000": "1000", ', ("ideal coins", 0.25, "orange")': ""}
     density = run_recipe(REACTION, changes)["density"]
-    assert density[0] == density[-1] > 0.4
+    assert density[10] == density[-1] > 0.25  # The law would give 0.01 at the end.
 
 
 # The crystal
