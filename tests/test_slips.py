@@ -219,6 +219,7 @@ def test_both_cures_for_the_same_coins_give_the_D_of_coins(steps):
     assert np.mean((paths[-1] - paths[0]) ** 2) / 600 == pytest.approx(1 / 4, rel=5 * error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lengths", [[10] * 15, [*range(3, 18)]], ids=["equal calls", "unequal calls"])
 def test_the_advice_on_coins_is_right_in_a_repeated_experiment(lengths):
     """Either warning's own words, pasted into a loop over repetitions, against one long call in each."""

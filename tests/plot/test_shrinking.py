@@ -19,6 +19,10 @@ def ax():
     return Figure().subplots()
 
 
+def slow(*values):
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 def rendered(figure, dpi=100):
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=dpi)
@@ -46,8 +50,8 @@ def one_frame(particles, walls=None):
     return dp.Orbit([0], np.uint8(2**particles.ndim) * particles[np.newaxis], walls=walls)
 
 
-@pytest.mark.parametrize("side", [1000, pytest.param(3000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("density", [0.01, 0.05, 0.1, 0.5])
+@pytest.mark.parametrize("side", [1000, *slow(3000)])
+@pytest.mark.parametrize("density", [0.1, *slow(0.01, 0.05, 0.5)])
 def test_a_shade_is_the_share_of_particles_or_of_walls(side, density):
     chosen = np.random.default_rng(0).random((side, side)) < density
     nothing = np.zeros_like(chosen)
@@ -59,7 +63,7 @@ def test_a_shade_is_the_share_of_particles_or_of_walls(side, density):
     assert share(inside(ax), WALL, empty) == pytest.approx(density, abs=0.02)
 
 
-@pytest.mark.parametrize("side", [250, 290, 500, 601, 1500])
+@pytest.mark.parametrize("side", [500, *slow(250, 290, 601, 1500)])
 @pytest.mark.parametrize("ndim", [1, 2])
 def test_no_thin_wall_is_lost(side, ndim, tmp_path):
     """Twenty walls. The first and the last lie along the edges."""
