@@ -68,6 +68,15 @@ def test_a_wall_of_ink_that_is_a_third_of_the_maze(tmp_path, light):
     assert_is_the_maze(walls_of(tmp_path / "a.png"), is_line)
 
 
+@pytest.mark.parametrize("colour", ["grey", "red", "green", "blue"])
+def test_coloured_lines_that_are_three_sites_thick(tmp_path, colour):
+    is_line = lines(30, 30)
+    drawing = Image.new("RGB", (600, 400), "white")
+    drawing.paste(colour, mask=Image.fromarray(is_line))
+    drawing.save(tmp_path / "a.png")
+    assert_is_the_maze(walls_of(tmp_path / "a.png"), is_line)
+
+
 def test_a_photo_that_lies_on_its_side(tmp_path):
     exif = Image.Exif()
     exif[ExifTags.Base.Orientation] = 6  # To show it, turn it clockwise.
