@@ -82,8 +82,9 @@ def _next_state(
     """The next state of `row[column]`, whose neighbours in the row are in the columns `left` and `right`."""
     at = np.uintp(column)  # For a signed index, numba would add a branch that counts from the end.
     here = row[at]
-    behind = (row[np.uintp(left)], beside[0][at], beside[2][at])  # Along x, y and z.
-    ahead = (row[np.uintp(right)], beside[1][at], beside[3][at])
+    below, above, layer_before, layer_after = beside
+    behind = (row[np.uintp(left)], below[at], layer_before[at])  # Along x, y and z.
+    ahead = (row[np.uintp(right)], above[at], layer_after[at])
 
     # A site faces only one neighbour, so at most one of these changes applies.
     changes = _changes(ndim, 0, behind[0], here) | _changes(ndim, 0, here, ahead[0])

@@ -149,18 +149,19 @@ def as_density(name: str, value: ArrayLike) -> NDArray[Any]:
 def as_states(value: ArrayLike, name: str = "y") -> NDArray[np.uint8]:
     """A lattice of states, in C order. It may be the caller's own array, so do not write to it."""
     array = as_lattice(name, value)
-    highest = 2 ** (array.ndim + 1) - 1
-    _require_whole_numbers(name, array, highest, f"whole states from 0 to {highest} in {array.ndim}D")
+    _require_states(name, array, array.ndim)
     return array.astype(np.uint8, order="C", copy=False)
 
 
 def as_frames(states: NDArray[Any]) -> NDArray[np.uint8]:
     """An orbit's states. In an orbit that a reader has made, they can be any array."""
-    highest = 2**states.ndim - 1
-    _require_whole_numbers(
-        "states", states, highest, f"whole states from 0 to {highest} in {states.ndim - 1}D"
-    )
+    _require_states("states", states, states.ndim - 1)
     return states.astype(np.uint8, copy=False)
+
+
+def _require_states(name: str, array: NDArray[Any], ndim: int) -> None:
+    highest = 2 ** (ndim + 1) - 1
+    _require_whole_numbers(name, array, highest, f"whole states from 0 to {highest} in {ndim}D")
 
 
 def as_site(value: Any, shape: tuple[int, ...]) -> NDArray[np.int64]:
