@@ -27,11 +27,16 @@ from ._common import given_or_new, require_ring
 _DASHES: list[Any] = ["-", "--", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))]
 _BAND_LABEL = "± 2 standard errors"
 
-# Each call of `profiles` on the same axes gets other marks. It counts the earlier calls by their last lines.
+# Each call of `profiles` on the same axes gets other marks.
 _MARKS: list[dict[str, Any]] = [
-    {},
-    *({"marker": shape, "markersize": 4, "markevery": 0.05} for shape in "os^D"),
+    {},  # The first call draws plain lines.
+    {"marker": "o", "markersize": 4, "markevery": 0.05},
+    {"marker": "s", "markersize": 4, "markevery": 0.05},
+    {"marker": "^", "markersize": 4, "markevery": 0.05},
+    {"marker": "D", "markersize": 4, "markevery": 0.05},
 ]
+# The last line of each call. So the number of these on an axes is the number of earlier calls, whatever else
+# the reader has drawn there. A WeakSet forgets a line when its figure is gone.
 _LAST_LINES: WeakSet[Line2D] = WeakSet()
 
 
@@ -103,7 +108,7 @@ def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = 
     earlier_calls = sum(line in _LAST_LINES for line in ax.lines)
     earlier_limits = ax.get_xlim()
     _profile_axes(ax, positions, are_sites=x is None)
-    if earlier_calls:
+    if earlier_calls:  # The axis must still show the whole of the earlier lines.
         ends = [*earlier_limits, positions[0], positions[-1]]
         ax.set_xbound(min(ends), max(ends))
 

@@ -46,11 +46,18 @@ class LatticeImage(AxesImage):
 
 
 def _mean_colours(colours: NDArray[np.uint8], shape: NDArray[Any]) -> NDArray[np.uint8]:
-    """Shrink a picture of red, green, blue and alpha. A transparent site, such as a NaN, adds no colour."""
-    if colours[..., 3].min() < 255:
-        colours = np.asarray(Image.fromarray(colours).convert("RGBa"))  # Each colour times its alpha.
+    """Shrink a picture of red, green, blue and alpha. A transparent site, such as a NaN, adds no colour.
+
+    Alpha runs from 0 for transparent to 255 for solid. It is the weight of a site's colour in the mean:
+    we multiply each colour by its alpha, take the mean, and divide by the mean alpha.
+    """
+    has_transparent_sites = colours[..., 3].min() < 255
+    if has_transparent_sites:
+        # In Pillow's mode "RGBa", with a small a, each colour is multiplied by alpha / 255.
+        colours = np.asarray(Image.fromarray(colours).convert("RGBa"))
     mean = _means(colours, shape)
-    rgb, alpha = mean[..., :3], mean[..., 3:]
+    rgb = mean[..., :3]  # This is a view, so the division below changes `mean`.
+    alpha = mean[..., 3:]
     np.divide(255 * rgb, alpha, out=rgb, where=alpha > 0)
     return mean.round().astype(np.uint8)
 

@@ -135,7 +135,8 @@ def snapshot(orbit: Orbit, frame: int = -1, *, colours: Colours = "states", ax: 
     checks.require_orbit(orbit)
     frames = len(orbit.times)
     frame = checks.as_whole_number("frame", frame, -frames, frames - 1, why="it counts frames, not steps")
-    (states,) = checks.as_frames(orbit.states[[frame]])
+    only_this_frame = orbit.states[frame][np.newaxis]  # The check takes an array of frames.
+    states = checks.as_frames(only_this_frame)[0]
     grid = palette(orbit.ndim, colours)[flat(states)]
     grid[flat(walls_of(orbit))] = WALL
 

@@ -1,4 +1,4 @@
-"""The two recipes that use the rule as a building block, and our verdict on them in docs/paper.md."""
+"""The recipes that use the rule as a building block, and our verdict on them in docs/paper.md."""
 
 from contextlib import chdir
 from itertools import product
