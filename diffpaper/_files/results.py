@@ -80,7 +80,7 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
     """
     checks.require_orbit(orbit)
     suffix = orbit_suffix(path, orbit.states.shape[1:])
-    checked = Orbit(orbit.times, checks.as_frames(orbit.states), walls=orbit.walls)
+    checked = Orbit(orbit.times, checks.as_frames(orbit.states, orbit.ndim), walls=orbit.walls)
     _warn_if_patterns(checked, shows_only_particles=suffix != ".npz" and colours == "particles")
     with atomic(path) as file:
         if suffix == ".npz":

@@ -153,9 +153,12 @@ def as_states(value: ArrayLike, name: str = "y") -> NDArray[np.uint8]:
     return array.astype(np.uint8, order="C", copy=False)
 
 
-def as_frames(states: NDArray[Any]) -> NDArray[np.uint8]:
-    """An orbit's states. In an orbit that a reader has made, they can be any array."""
-    _require_states("states", states, states.ndim - 1)
+def as_frames(states: NDArray[Any], ndim: int) -> NDArray[np.uint8]:
+    """One frame or all frames of an orbit in `ndim` dimensions, as uint8.
+
+    We check the states, because an orbit that a reader has made may hold invalid ones.
+    """
+    _require_states("states", states, ndim)
     return states.astype(np.uint8, copy=False)
 
 
