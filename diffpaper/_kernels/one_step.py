@@ -92,6 +92,7 @@ def _next_state(
         changes |= _changes(ndim, 1, behind[1], here) | _changes(ndim, 1, here, ahead[1])
     if ndim == 3:
         changes |= _changes(ndim, 2, behind[2], here) | _changes(ndim, 2, here, ahead[2])
+    # An exchange flips the particle bit s only if the two sites have different s. The `^` does that flip.
     particle_bit = 1 << ndim
     new_particle = (here ^ changes) & particle_bit
 
@@ -110,12 +111,16 @@ def _changes(ndim: int, axis: int, first: int, second: int) -> int:
     `second` is the site after `first` along `axis`.
     """
     # As in `_rule.chooses_axis`, a site chooses an axis if its Y and Z are 1, except for that axis's own bit.
-    # X then says which way the site faces. A wall has one more bit set, so it equals neither of these values.
+    # X then says which way the site faces. In 2D, `faces_forward` and `faces_back` are 3 and 2 along x
+    # (axis 0), and 1 and 0 along y (axis 1). The help of `diffpaper.step` lists these values for every
+    # dimension. Forward is right along x, and up along y.
     low_bits = (1 << ndim) - 1
     faces_forward = (low_bits & ~(1 << axis)) | 1
     faces_back = faces_forward - 1
+    # We compare the bit `WALL` too. So a wall equals neither value, and faces no neighbour.
     first_faces_second = (first & (low_bits | WALL)) == faces_forward
     second_faces_first = (second & (low_bits | WALL)) == faces_back
+    # True counts as 1, and False as 0. So the product does the work of an `if`, without a branch.
     return (first ^ second) * (first_faces_second & second_faces_first)
 
 
