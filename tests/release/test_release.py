@@ -139,6 +139,28 @@ def test_an_ensemble_keeps_its_walls(path, tmp_path):
     assert_saved_as_then(dp.save_ensemble, stored, path, tmp_path)
 
 
+@for_each("coins.npz", "coins.pickle")
+def test_an_orbit_goes_on_with_the_coins_that_nobody_named(path):
+    """The release gave such a run the coins of seed 0 and run 0."""
+    stored = load(path)
+    whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, driver="random", seed=0, run=0)
+    assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
+    assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
+
+
+@STILL
+@for_each("own.pickle")
+def test_results_that_a_reader_made_open_whole(path):
+    """The release did not check their fields. The last two could not be made today."""
+    stored = load(path)
+    frames = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 5).states
+    for name in ("lists", "floats"):
+        assert np.array_equal(stored[name].states, frames) and stored[name]._repr_png_()
+    assert np.array_equal(stored["ensemble of lists"].counts, [[0, 2, 4]])
+    assert np.array_equal(stored["too few times"].states, frames) and len(stored["too few times"].times) == 5
+    assert stored["ensemble of fractions"].density.tolist() == [[0, 0.5, 1]]
+
+
 @for_each("ensemble.npz")
 def test_an_ensemble_npz(path):
     now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)
