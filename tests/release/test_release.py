@@ -1,15 +1,14 @@
 """What was written by a release, or against it, goes on working.
 
-Each folder is named after the commit of a release. It holds files that this commit wrote, its signatures, and
-the code cells of its notebooks. They are never regenerated. A folder may lack a file that the release did not
-change, so each test looks for its kind of file in all the folders.
+Each folder is named after the commit of a release, and holds results that this commit wrote. They are never
+regenerated. A folder may lack a file that the release did not change, so each test looks for its kind of file
+in all the folders. The folder of the last release also has its signatures and the code of its notebooks.
 """
 
 import dataclasses
 import inspect
 import json
 import pickle
-import re
 import shutil
 from operator import attrgetter
 from pathlib import Path
@@ -43,10 +42,10 @@ def for_each(*patterns):
     )
 
 
-SIGNATURES = sorted({line for path in kept("signatures.txt") for line in path.read_text().splitlines()})
-CHECKS = kept("checks.py")
-# These default to None, which means what the released default meant. A test below shows that.
-NEW_DEFAULTS = {("evolve", "steps"), ("evolve", "driver"), ("evolve", "seed"), ("evolve", "run")}
+(SIGNATURES,) = kept("signatures.txt")
+(CHECKS,) = kept("checks.py")
+# docs/changelog.md says that these classes now take their settings only by keyword.
+SETTINGS_BY_KEYWORD = {"Orbit": "sources=", "Ensemble": "walls="}
 
 
 def load(path):
@@ -233,17 +232,18 @@ def test_manifest(tmp_path, path):
     assert now == then
 
 
-@pytest.mark.parametrize("line", SIGNATURES)
+@pytest.mark.parametrize("line", SIGNATURES.read_text().splitlines())
 def test_a_function_takes_the_arguments_that_it_took(line):
     name, _, arguments = line.partition("(")
+    if first_setting := SETTINGS_BY_KEYWORD.get(name):
+        arguments = arguments.replace(first_setting, f"*, {first_setting}")
     then = inspect.signature(eval(f"lambda {arguments[:-1]}: 0")).parameters
     now = inspect.signature(attrgetter(name)(dp)).parameters
     for place, old in enumerate(then.values()):
         assert now[old.name].kind == old.kind or (
             old.kind is old.KEYWORD_ONLY and now[old.name].kind is old.POSITIONAL_OR_KEYWORD
         )
-        if (name, old.name) not in NEW_DEFAULTS or old.default is None:
-            assert now[old.name].default == old.default
+        assert now[old.name].default == old.default
         assert old.kind is not old.POSITIONAL_OR_KEYWORD or list(now)[place] == old.name
     assert all(new.default is not new.empty for new in now.values() if new.name not in then)
 
@@ -251,12 +251,9 @@ def test_a_function_takes_the_arguments_that_it_took(line):
 @pytest.mark.slow
 @for_each("*.ipynb")
 def test_a_copy_of_a_notebook_runs(path, tmp_path):
-    if path.with_name("checks.py") in CHECKS:
-        shutil.copy(path.with_name("checks.py"), tmp_path)
+    shutil.copy(CHECKS, tmp_path)
     outputs = run_notebook(nbformat.read(path, 4), tmp_path)
     complaints = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    if path.stem == "05_beyond_the_paper":  # It measures D on bad rings on purpose, and is warned of those.
-        complaints = re.sub(r".*UserWarning: this is not diffusion.*\n(  .*\n)?", "", complaints)
     assert outputs and not complaints
 
 
