@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import reprlib
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -39,7 +40,8 @@ class Orbit:
     driver : int or "random", default 30
         What the low bits followed: an elementary rule, or ideal coins.
     seed, run : int, default 0
-        The `seed` and `run` that `evolve` was given. They matter only to ideal coins.
+        The two numbers from which ideal coins were tossed. Give both to `evolve` to get the same coins.
+        This `seed` may differ from yours, because `evolve` mixes the start's low bits into it.
 
     Examples
     --------
@@ -324,11 +326,9 @@ def evolve(
         What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
         coins, which are tossed afresh at every step. The default is the paper's rule 30.
     seed, run : int, optional
-        They choose the ideal coins, and have no effect under any other driver. Both default to 0. The coins
-        do not depend on `y`. So in a loop over runs, give the same values here as to `initial_state`.
-        An array of states starts at time 0, and gets the coins of that time again. So to go on with a run,
-        pass its orbit. If you change the states between the calls, give each call its own `run`, and each
-        repetition of the whole experiment its own `seed`.
+        Only ideal coins use them, and you can leave them out: the coins then follow from the low bits of
+        `y`, so each random start gets coins of its own. To get other coins from the same start, give a
+        `seed`. If you give both, they name the coins whatever the start is, as for a run of `ensemble`.
     progress : bool, optional
         Whether to show a progress bar. By default it appears after two seconds of work.
 
@@ -346,7 +346,12 @@ def evolve(
         Also if walls hold every particle, or if a rule drives a low bit that is the same at every site.
         Also if you give `seed` or `run` without driver="random", and `y` is an array that was not made by
         `initial_state` with these values.
-        Also if the driver is "random", and the calls of a loop seem to toss the same coins.
+        Also if a loop gives the same `seed` and `run` to every call, and so tosses the same coins again.
+
+    Notes
+    -----
+    Two starts with the same low bits get the same ideal coins. On a ring of a few dozen sites or less, that
+    can happen by chance in a long loop. "Random bits" in docs/formats.md gives the sizes and the remedy.
 
     See Also
     --------
@@ -381,9 +386,17 @@ def evolve(
     walls = earlier.walls if walls is None else walls
     boundaries = as_boundaries(start.shape, sources, sinks, walls)
     driver = checks.as_driver(earlier.driver if driver is None else driver)
-    gives_seed_or_run = seed is not None or run is not None
+    gives_seed = seed is not None
+    gives_run = run is not None
     seed = checks.as_seed(earlier.seed if seed is None else seed)
     run = checks.as_whole_number("run", earlier.run if run is None else run)
+
+    # Ideal coins follow from the start, unless the reader has named them.
+    if driver == "random":
+        coins_go_on = earlier.driver == "random" and not (gives_seed or gives_run)
+        are_named = (gives_seed and gives_run) or coins_go_on or _is_initial_state(start, seed, run)
+        if not are_named:
+            seed = _seed_from_start(start, seed, run)
 
     # The times to keep.
     if times is None:
@@ -402,8 +415,8 @@ def evolve(
             _slips.warn_if_a_low_bit_is_uniform(start)
         driven_since = 0 if driver == earlier.driver else start_time
         _slips.warn_if_bits_repeat(start.shape, driver, end_time - driven_since)
-        if gives_seed_or_run and not isinstance(y, Orbit):
-            _slips.warn_if_seed_is_idle(start, _empty_start(start.shape, seed, run))
+        if (gives_seed or gives_run) and not isinstance(y, Orbit) and not _is_initial_state(start, seed, run):
+            _slips.warn_of_idle_seed()
 
     # The run itself. The kernel makes an empty array and the work that fills it, in order of time.
     rising_times, order = jobs.in_rising_order(times)
@@ -411,23 +424,25 @@ def evolve(
     states, work = _kernels.record_orbit(_pinned(start, boundaries), start_time, rising_times, settings, run)
     jobs.run_here(work, progress)
 
-    # Slips with coins. The worse of the two shows only at the end of the run.
-    if takes_a_step and driver == "random":
-        came_again = _slips.warn_if_coins_come_again(start, end=states[-1])
-        if not (came_again or gives_seed_or_run or _has_chosen_coins(earlier)):
-            _slips.warn_if_coins_are_of_another_run(start, _empty_start(start.shape, seed, run))
+    if takes_a_step and driver == "random":  # This slip shows only at the end of the run.
+        _slips.warn_if_coins_come_again(start, end=states[-1])
 
     return Orbit(times, states[order], **boundaries.present(), driver=driver, seed=seed, run=run)
 
 
-def _has_chosen_coins(orbit: Orbit) -> bool:
-    """Whether an orbit that goes on has tossed coins already, or was given a `seed` or a `run` for them."""
-    return orbit.driver == "random" or orbit.seed != 0 or orbit.run != 0
+def _is_initial_state(y: NDArray[np.uint8], seed: int, run: int) -> bool:
+    """Whether `y` has the low bits that `initial_state` gives for this seed and run."""
+    no_particles = np.zeros(y.shape, bool)
+    return np.array_equal(_rule.low_bits(y), _kernels.random_start(no_particles, seed, run))
 
 
-def _empty_start(shape: tuple[int, ...], seed: int, run: int) -> NDArray[np.uint8]:
-    """The low bits that `initial_state` gives for this seed and run."""
-    return _kernels.random_start(np.zeros(shape, bool), seed, run)
+def _seed_from_start(y: NDArray[np.uint8], seed: int, run: int) -> int:
+    """A seed for the coins of a run that starts from `y`. docs/formats.md gives this formula.
+
+    The particles are left out, so that two kinds of particle with the same low bits share their coins.
+    """
+    message = seed.to_bytes(8, "little") + run.to_bytes(8, "little") + _rule.low_bits(y).tobytes()
+    return int.from_bytes(hashlib.sha256(message).digest()[:8], "little")
 
 
 def _evenly_spaced_times(start_time: int, steps: Any, every: Any, sites: int) -> NDArray[np.int64]:
@@ -464,5 +479,4 @@ def _check_size(frames: int, sites: int, advice: str) -> None:
 def _pinned(y: NDArray[np.uint8], boundaries: Boundaries) -> NDArray[np.uint8]:
     """The states with the sources filled and the sinks emptied. The low bits stay as they are."""
     s = y >> y.ndim
-    low_bits = y & (2**y.ndim - 1)
-    return (boundaries.hold(s) << y.ndim) | low_bits
+    return (boundaries.hold(s) << y.ndim) | _rule.low_bits(y)

@@ -67,6 +67,11 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     return ((new_s << ndim) | new_low_bits).astype(np.uint8)
 
 
+def low_bits(y: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """The states without their particles: X, or 2Y + X, or 4Z + 2Y + X."""
+    return y & (2**y.ndim - 1)
+
+
 def ahead(values: NDArray[Any], axis: int) -> NDArray[Any]:
     """For each site, the value at the next site along `axis`. On a ring that is the right neighbour."""
     direction = DIRECTIONS[axis]

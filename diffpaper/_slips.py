@@ -79,52 +79,28 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
 
 # Seeds and coins
 
-# The advice must name both. With `run` alone, every repetition would toss the same coins, and get no warning.
-_OWN_COINS = (
-    "give each call its own `run`, and each repetition of the whole experiment its own `seed`. "
-    "In repetition number r, start from initial_state(particles, seed=r), and for call number n write "
-    "evolve(y, ..., seed=r, run=n)"
-)
+
+def warn_of_idle_seed() -> None:
+    """For a `seed` or `run` that tosses no coins, and that did not make the start either."""
+    checks.warn(
+        'without driver="random", the `seed` and `run` of evolve have no effect, so every value gives '
+        "the same orbit. Leave them out here. For another run, make another start, as in "
+        "evolve(initial_state(particles, seed=s), ...)"
+    )
 
 
-def _have_same_low_bits(y: NDArray[np.uint8], other: NDArray[np.uint8]) -> bool:
-    low_bits = 2**y.ndim - 1
-    return np.array_equal(y & low_bits, other & low_bits)
-
-
-def warn_if_seed_is_idle(start: NDArray[np.uint8], start_of_seed: NDArray[np.uint8]) -> None:
-    """For a `seed` or `run` that was given although no coins are tossed. It may have made the start."""
-    if not _have_same_low_bits(start, start_of_seed):
-        checks.warn(
-            'without driver="random", the `seed` and `run` of evolve have no effect, so every value gives '
-            "the same orbit. Leave them out here. For another run, make another start, as in "
-            "evolve(initial_state(particles, seed=s), ...)"
-        )
-
-
-def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -> bool:
-    """Warn if a run with coins ended on the low bits with which it began. Say whether it did.
+def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -> None:
+    """Warn if a run with coins ended on the low bits with which it began.
 
     Then the start is the end of an earlier call, which tossed the very same coins.
     """
-    if start.size * start.ndim < _FEWEST_COINS or not _have_same_low_bits(start, end):
-        return False
-    checks.warn(
-        "this call tosses the same coins as the call that made its start, because an array of states always "
-        "starts at time 0. In a loop the particles will not diffuse. To go on, pass the orbit and not its "
-        f"states: orbit = evolve(orbit, steps). If you change the states between the calls, {_OWN_COINS}"
-    )
-    return True
-
-
-def warn_if_coins_are_of_another_run(start: NDArray[np.uint8], start_of_seed: NDArray[np.uint8]) -> None:
-    """For coins that nobody chose. They belong to seed 0 and run 0, which may have made the start too."""
-    if not _have_same_low_bits(start, start_of_seed):
+    if start.size * start.ndim >= _FEWEST_COINS and np.array_equal(
+        _rule.low_bits(start), _rule.low_bits(end)
+    ):
         checks.warn(
-            'with driver="random" and no `seed` or `run`, every call tosses the same coins, whatever its '
-            "start. So in a loop, the runs would be far too alike, or the particles would not diffuse as "
-            "they should. To go on with a run, pass its orbit and not its states. Otherwise "
-            f"{_OWN_COINS}. If your whole program makes just this one call, give it any number as `run`"
+            "this call tosses the same coins as the call that made its start, because both have the same "
+            "`seed` and `run`. In a loop the particles will not diffuse. Leave `seed` and `run` out of "
+            "evolve, and each call gets coins of its own"
         )
 
 

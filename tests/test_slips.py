@@ -1,7 +1,6 @@
 """The warnings of runs that do not diffuse, and the slips with walls that would give a wrong number."""
 
 import pickle
-import re
 import warnings
 
 import numpy as np
@@ -143,7 +142,7 @@ def test_a_start_whose_X_is_all_alike(shape, X):
             orbit = dp.evolve(y, 20, driver=driver)
         assert (orbit.particles == orbit.particles[0]).all()
     dp.evolve(y, 0)
-    dp.evolve(y, 20, driver="random", run=0)
+    dp.evolve(y, 20, driver="random")
 
 
 @pytest.mark.parametrize(
@@ -190,69 +189,6 @@ def test_a_seed_that_has_no_effect(name):
     dp.evolve(dp.evolve(y, 5), 5, **{name: 1})
 
 
-@pytest.mark.parametrize("settings", [{"seed": 1, "run": 0}, {}], ids=str)
-@pytest.mark.parametrize("times", [[1], [100], [7, 0]], ids=str)
-def test_a_loop_over_bare_states_tosses_the_same_coins(times, settings):
-    y = dp.evolve(dp.initial_state(BLOCK), times=[max(times)], driver="random", **settings).states[-1]
-    with pytest.warns(UserWarning, match=r"same coins as the call.*evolve\(orbit, .*own `run`") as caught:
-        dp.evolve(y, times=times, driver="random", **settings)
-    assert [warning.filename for warning in caught] == [__file__]
-
-
-@pytest.mark.parametrize("steps", [1, 100])
-def test_both_cures_for_the_same_coins_give_the_D_of_coins(steps):
-    """We follow 20,000 walkers, whose squared displacements have the relative error √2."""
-    start = dp.initial_state(np.ones(20_000), seed=1)
-    calls = 300 // steps
-
-    orbit = dp.evolve(start, 0, driver="random", seed=1)
-    for _ in range(calls):
-        orbit = dp.evolve(orbit, steps)
-    assert np.array_equal(orbit.states[-1], dp.evolve(start, 300, driver="random", seed=1).states[-1])
-
-    frames = [start]
-    for k in range(calls):
-        frames.extend(dp.evolve(frames[-1], steps, driver="random", seed=1, run=k).states[1:])
-    paths = dp.Orbit(np.arange(301), np.array(frames)).paths()
-    # Neighbours move together, so we count only one walker in ten as independent.
-    error = np.sqrt(2 / 2000)
-    assert np.mean((paths[-1] - paths[0]) ** 2) / 600 == pytest.approx(1 / 4, rel=5 * error)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("lengths", [[10] * 15, [*range(3, 18)]], ids=["equal calls", "unequal calls"])
-def test_the_advice_on_coins_is_right_in_a_repeated_experiment(lengths):
-    """Either warning's own words, pasted into a loop over repetitions, against one long call in each."""
-    start = [0] * 40 + [1] * 40
-    y = dp.initial_state(start)
-    with pytest.warns(UserWarning, match="same coins") as caught:
-        for steps in lengths:
-            y = dp.evolve(y, steps, driver="random").states[-1]
-    (advice,) = {re.search(r"evolve\(y, \.\.\., .*?\)", str(warning.message))[0] for warning in caught}
-    assert not any("run=0" in str(warning.message) for warning in caught)
-    call = compile(advice.replace("...", 'steps, driver="random"'), "advice", "eval")
-
-    advised, whole = [], []
-    for r in range(150):
-        y = dp.initial_state(start, seed=r)
-        whole.append(dp.evolve(y, times=[150], driver="random", seed=r).particles[0, :40].sum())
-        for n, steps in enumerate(lengths):
-            y = eval(call, {"evolve": dp.evolve, "y": y, "steps": steps, "r": r, "n": n}).states[-1]
-        advised.append((y[:40] // 2).sum())
-    # For counts that are nearly normal, the logarithm of a variance has the standard error √(2/n).
-    assert np.mean(advised) == pytest.approx(np.mean(whole), abs=5 * np.sqrt(2 * np.var(whole) / 150))
-    assert abs(np.log(np.var(advised) / np.var(whole))) < 5 * np.sqrt(4 / 150)
-
-
-def test_on_a_tiny_ring_equal_coins_are_chance():
-    orbit = dp.evolve(dp.initial_state([0, 1, 0, 1]), 1, driver="random")
-    were_equal = 0
-    for _ in range(200):
-        orbit = dp.evolve(orbit, 1)
-        were_equal += np.array_equal(*orbit.states % 2)
-    assert were_equal
-
-
 def test_the_command_does_not_cut_a_files_name(tmp_path, capsys):
     path = tmp_path / "Diffusion In Python, part 2.npy"
     np.save(path, np.eye(50, dtype=bool))
@@ -266,23 +202,6 @@ def test_a_warning_survives_the_way_back_from_another_process():
         one_run(np.ones(10), 1000)
     again = pickle.loads(pickle.dumps(caught.value))
     assert (str(again), again.for_everyone) == (str(caught.value), caught.value.for_everyone)
-
-
-@pytest.mark.parametrize("choice", [{"run": 1}, {"seed": 1}])
-@pytest.mark.parametrize("shape", [(60,), pytest.param((50, 50), marks=pytest.mark.slow)])
-def test_a_loop_that_would_toss_the_same_coins(shape, choice):
-    gas = np.full(shape, 0.5)
-    y = dp.initial_state(gas, **choice)
-    for start in (y, dp.evolve(y, 3)):
-        with pytest.warns(UserWarning, match="tosses the same coins.*seed=r, run=n") as caught:
-            warned = dp.evolve(start, 5, driver="random")
-        assert [warning.filename for warning in caught] == [__file__]
-        assert np.array_equal(warned.states, dp.evolve(start, 5, driver="random", run=0).states)
-
-    dp.evolve(y, 0, driver="random")
-    dp.evolve(y, 5, driver="random", **choice)
-    dp.evolve(dp.evolve(y, 5, **choice), 5, driver="random")
-    dp.evolve(dp.evolve(dp.initial_state(gas), 5, driver="random"), 5)
 
 
 @pytest.mark.slow
