@@ -13,14 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from . import _kernels, _slips
 from ._shared import checks, jobs
 from ._shared.limits import check_memory
-from ._shared.sites import Mask, Sites, as_boundaries
+from ._shared.sites import Mask, Sites, as_boundaries, as_mask
 
 
-@dataclass(frozen=True, eq=False, repr=False, init=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Ensemble:
     """How often each site was occupied in many runs, as `ensemble` returns it.
 
-    In Jupyter an ensemble displays as a picture of its `density`.
+    In Jupyter an ensemble displays as a picture of its `density`. For counts of your own, write
+    ``Ensemble(times, runs, counts)``, where `times` and `counts` may be lists. Give any `walls` by keyword.
 
     Attributes
     ----------
@@ -49,13 +50,14 @@ class Ensemble:
     _: KW_ONLY
     walls: Mask | None = None
 
-    # `Orbit` says why we write these two ourselves.
-    __match_args__ = ("times", "runs", "counts", "walls")
-
-    def __init__(
-        self, times: NDArray[np.int64], runs: int, counts: NDArray[np.int64], walls: Mask | None = None
-    ) -> None:
-        vars(self).update(times=times, runs=runs, counts=counts, walls=walls)
+    def __post_init__(self) -> None:
+        """Bring each field into the form that the rest of the package relies on, or raise an error."""
+        times = checks.as_times(self.times)
+        runs = checks.as_whole_number("runs", self.runs, 1)
+        counts = checks.as_frames_of_counts(self.counts, times, runs)
+        walls = as_mask("walls", self.walls, counts.shape[1:])
+        # The class is frozen, so `self.times = times` would be refused.
+        vars(self).update(times=times, runs=runs, counts=counts, walls=walls if walls.any() else None)
 
     @property
     def density(self) -> NDArray[np.float64]:
@@ -93,7 +95,9 @@ class Ensemble:
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         """Open a pickle. In some, `walls` is missing."""
-        vars(self).update({"walls": None} | stored)
+        vars(self).update(stored)
+        with checks.opening_a_pickle():
+            self.__post_init__()
 
     def _repr_png_(self) -> bytes:
         # Imported late, since only Jupyter calls this and matplotlib is slow.
@@ -218,4 +222,4 @@ def ensemble(
 
     jobs.run_shared(work, collect, progress, executor, in_flight)
     counts_as_asked = counts[order].reshape(len(times), *density.shape)
-    return Ensemble(times, runs, counts_as_asked, walls=boundaries.present().get("walls"))
+    return Ensemble(times, runs, counts_as_asked, walls=boundaries.walls)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import reprlib
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,18 +14,19 @@ from numpy.typing import ArrayLike, NDArray
 from . import _kernels, _rule, _slips
 from ._shared import checks, jobs
 from ._shared.limits import check_memory
-from ._shared.sites import Boundaries, Mask, Sites, as_boundaries, as_mask
+from ._shared.sites import Boundaries, Mask, Sites, as_boundaries
 
 
-@dataclass(frozen=True, eq=False, repr=False, init=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Orbit:
     """The states of one run at several times, as `evolve` returns them.
 
     The whole lattice at one time is a *frame*. In Jupyter an orbit displays as a picture.
     Pass an orbit to `evolve` to go on from its last frame, with the same settings.
 
-    To draw or save frames that you made with `step`, write ``Orbit(times, states)``. Both may be lists. The
-    frames must hold states, and not just 0 and 1: on a plane, for example, a particle is 4 or more.
+    To draw or save frames that you made with `step`, write ``Orbit(times, states)``. Both may be lists, and
+    there must be one frame for each time. The frames must hold states, and not just 0 and 1: on a plane, for
+    example, a particle is 4 or more. Give any settings by keyword, as in ``Orbit(times, states, walls=0)``.
 
     Attributes
     ----------
@@ -68,28 +69,30 @@ class Orbit:
     seed: int = 0
     run: int = 0
 
-    # Programs rely on two things. A subclass can add a field without a default, which needs KW_ONLY above.
-    # And this class takes all its fields by position too, which needs these two definitions of our own.
-    __match_args__ = ("times", "states", "sources", "sinks", "walls", "driver", "seed", "run")
+    def __post_init__(self) -> None:
+        self._check_fields()
+        _slips.warn_if_frames_are_patterns(self.states)
 
-    def __init__(
-        self,
-        times: ArrayLike,
-        states: ArrayLike,
-        sources: Mask | None = None,
-        sinks: Mask | None = None,
-        walls: Mask | None = None,
-        driver: int | str = 30,
-        seed: int = 0,
-        run: int = 0,
-    ) -> None:
-        if isinstance(times, list | tuple | range):
-            times = np.array(times)
-        if isinstance(states, list | tuple):
-            states = _stacked(states, checks.as_times(times))
-        fields = vars(self)  # The class is frozen, so `self.times = times` would be refused.
-        fields.update(times=times, states=states, sources=sources, sinks=sinks, walls=walls)
-        fields.update(driver=driver, seed=seed, run=run)
+    def _check_fields(self) -> None:
+        """Bring each field into the form that the rest of the package relies on, or raise an error."""
+        times = checks.as_times(self.times)
+        states = checks.as_frames_of_states(self.states, times)
+        boundaries = as_boundaries(states.shape[1:], self.sources, self.sinks, self.walls)
+        vars(self).update(  # The class is frozen, so `self.times = times` would be refused.
+            times=times,
+            states=states,
+            **boundaries.as_fields(),
+            driver=checks.as_driver(self.driver),
+            seed=checks.as_seed(self.seed),
+            run=checks.as_whole_number("run", self.run),
+        )
+
+    @classmethod
+    def _unchecked(cls, fields: dict[str, Any]) -> Self:
+        """An orbit of our own making. To check it would cost a pass over all frames, and repeat a warning."""
+        orbit = object.__new__(cls)
+        vars(orbit).update(fields)
+        return orbit
 
     @property
     def ndim(self) -> int:
@@ -105,7 +108,7 @@ class Orbit:
         """
         return self.states >= 2**self.ndim
 
-    def at(self, times: ArrayLike) -> Orbit:
+    def at(self, times: ArrayLike) -> Self:
         """Choose some of the frames.
 
         Parameters
@@ -126,7 +129,7 @@ class Orbit:
         (2, 6)
         """
         frames = checks.as_frame_numbers(times, self.times)
-        return replace(self, times=self.times[frames], states=self.states[frames])
+        return self._unchecked(vars(self) | {"times": self.times[frames], "states": self.states[frames]})
 
     def path(self, site: int | tuple[int, ...]) -> NDArray[np.int64]:
         """Follow one walker: the content of a site, whether that is a particle or a hole.
@@ -145,6 +148,11 @@ class Orbit:
         -------
         array of int, shape (frames,) in 1D and otherwise (frames, ndim)
             Where the walker is in each frame.
+
+        Raises
+        ------
+        ValueError
+            If the frames show that the path is wrong, as `paths` explains.
 
         Examples
         --------
@@ -171,6 +179,14 @@ class Orbit:
         -------
         array of int, shape (frames, particles) in 1D and otherwise (frames, particles, ndim)
             Where each particle is in each frame.
+
+        Raises
+        ------
+        ValueError
+            If a path leads from a particle to an empty site, or the other way, with no source or sink there.
+            That can happen with frames of your own, if they skip steps or hold a reaction, or if the orbit
+            was not given their walls, sources or sinks. A wrong path that meets only one kind of content,
+            as on a full lattice, goes unnoticed.
 
         Warns
         -----
@@ -205,14 +221,16 @@ class Orbit:
             "take fewer steps, or follow one walker at a time with path(site)",
         )
         places = _rule.follow(self.states, starts, walls_of(self))
+        _require_constant_contents(self, places)
         return places[..., 0] if self.ndim == 1 else places
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         """Open a pickle. In some, the settings are missing or stand together under `_settings`."""
         fields = dict(stored)
         fields.update(fields.pop("_settings", {}))
-        defaults = vars(Orbit(fields["times"], fields["states"]))
-        vars(self).update(defaults | fields)
+        vars(self).update(fields)
+        with checks.opening_a_pickle():
+            check_stored(self)
 
     def _repr_png_(self) -> bytes:
         # Imported late, since only Jupyter calls this and matplotlib is slow.
@@ -226,20 +244,41 @@ class Orbit:
         return f"<Orbit: {sites} sites, {len(self.times)} frames up to k = {np.max(self.times)}>"
 
 
-def _stacked(frames: Sequence[ArrayLike], times: NDArray[np.int64]) -> NDArray[np.uint8]:
-    """A reader's list of frames as one array."""
-    if len(frames) != len(times):
-        raise ValueError(f"states must have a frame for each of the {len(times)} times, got {len(frames)}")
-    checked = [checks.as_states(frame, f"frame {number} of states") for number, frame in enumerate(frames)]
-    shapes = {frame.shape for frame in checked}
-    if len(shapes) > 1:
-        raise ValueError(f"the frames of states must have one shape, got {reprlib.repr(sorted(shapes))}")
-    return np.stack(checked)
+def check_stored(orbit: Orbit) -> None:
+    """Check an orbit that comes from a file."""
+    orbit._check_fields()
+    if orbit.ndim > 1:  # A ring of 0 and 1 may well be from `evolve`, as in Figure 1(b).
+        _slips.warn_if_frames_are_patterns(orbit.states)
 
 
 def walls_of(orbit: Orbit) -> Mask:
     """The orbit's walls as a mask, even if it has none."""
-    return as_mask("walls", orbit.walls, orbit.states.shape[1:])
+    return np.zeros(orbit.states.shape[1:], bool) if orbit.walls is None else orbit.walls
+
+
+def _require_constant_contents(orbit: Orbit, places: NDArray[np.int64]) -> None:
+    """Raise if one of the walkers, `[frame, walker, array axis]`, changes between particle and hole.
+
+    The rule only moves contents. So away from sources and sinks, such a change proves that a path is wrong.
+    """
+    shape = orbit.states.shape[1:]
+    is_pin = np.zeros(shape, bool)
+    for pins in (orbit.sources, orbit.sinks):
+        if pins is not None:
+            is_pin |= pins
+
+    sites = (np.ravel_multi_index(tuple(frame.T), shape, mode="wrap") for frame in places)
+    for frame, (site, next_site) in enumerate(pairwise(sites)):
+        content = orbit.states[frame].take(site) >> orbit.ndim
+        next_content = orbit.states[frame + 1].take(next_site) >> orbit.ndim
+        changes = content != next_content
+        if changes.any() and (changes & ~is_pin.take(site) & ~is_pin.take(next_site)).any():
+            raise ValueError(
+                f"these frames give no paths, because the frame at k = {orbit.times[frame + 1]} does not "
+                "follow from the one before it by the rule's exchanges. If the run had walls, sources or "
+                "sinks, give them to the orbit, as in Orbit(times, states, walls=walls). Other causes are "
+                "steps that were skipped between the frames, walls that change, and a reaction"
+            )
 
 
 def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArray[np.uint8]:
@@ -373,11 +412,11 @@ def evolve(
     array([100, 101, 102])
     """
     # Where the run starts. Bare states count as an orbit of one frame, at time 0, with the default settings.
+    start = checks.as_states(y.states[-1] if isinstance(y, Orbit) else y)
     if isinstance(y, Orbit):
         earlier = y
     else:
-        earlier = Orbit(times=np.array([0]), states=checks.as_states(y)[np.newaxis])
-    start = checks.as_states(earlier.states[-1])
+        earlier = Orbit._unchecked({"times": np.array([0]), "states": start[np.newaxis]})
     start_time = int(earlier.times[-1])
 
     # The settings. One that is not given is taken from the earlier orbit.
@@ -427,7 +466,8 @@ def evolve(
     if takes_a_step and driver == "random":  # This slip shows only at the end of the run.
         _slips.warn_if_coins_come_again(start, end=states[-1])
 
-    return Orbit(times, states[order], **boundaries.present(), driver=driver, seed=seed, run=run)
+    fields = {"times": times, "states": states[order], "driver": driver, "seed": seed, "run": run}
+    return Orbit._unchecked(fields | boundaries.as_fields())
 
 
 def _is_initial_state(y: NDArray[np.uint8], seed: int, run: int) -> bool:

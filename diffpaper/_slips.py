@@ -60,6 +60,17 @@ def _first_uniform_bit(y: NDArray[np.uint8]) -> tuple[str, int] | None:
     return None
 
 
+def warn_if_frames_are_patterns(states: NDArray[np.uint8]) -> None:
+    """Warn if the frames of a reader's orbit look like particles, and not like states."""
+    if states.max() == 1:
+        particle = 2 ** (states.ndim - 1)
+        words = (
+            "the frames hold only 0 and 1, and as states these are both empty sites, so no particle shows."
+        )
+        advice = f"if the 1s are particles, give Orbit(times, {particle} * np.array(states, int))"
+        checks.warn(checks.SlipWarning(words, in_python=advice))
+
+
 def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> None:
     """Warn if there are particles, and walls hold them all. `start` is the particles or their density."""
     if not boundaries.walls.any():

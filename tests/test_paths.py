@@ -40,3 +40,45 @@ def test_refusals(monkeypatch):
     assert len(orbit.path(0)) == 101
     with pytest.raises(ValueError, match="1,000 paths of 101 frames .*memory limit"):
         orbit.paths()
+
+
+def own_frames(particles, steps, change=lambda y: y, **walls):
+    frames = [dp.initial_state(particles)]
+    for _ in range(steps):
+        frames.append(dp.step(change(frames[-1].copy()), **walls))
+    return frames
+
+
+BLOCK = [0] + [1] * 10 + [0] * 89
+CAUSES = "no paths.*walls, sources or sinks.*skipped.*reaction"
+
+
+@pytest.mark.filterwarnings("error")
+def test_frames_whose_walls_the_orbit_was_not_given():
+    frames = own_frames(BLOCK, 500, walls=0)
+    with pytest.raises(ValueError, match=CAUSES):
+        dp.Orbit(range(501), frames).paths()
+    advised = dp.Orbit(range(501), frames, walls=0).paths()
+    assert np.array_equal(advised, dp.evolve(frames[0], 500, walls=0).paths()) and advised.min() == 1
+    at_the_wall = 1 + np.argmin(advised.min(axis=0))
+    with pytest.raises(ValueError, match=CAUSES):
+        dp.Orbit(range(501), frames).path(at_the_wall)
+
+
+@pytest.mark.parametrize("particles", [BLOCK, np.eye(50)], ids=["1D", "2D"])
+def test_frames_that_skip_steps(particles):
+    with pytest.raises(ValueError, match=CAUSES):
+        dp.Orbit(range(51), own_frames(particles, 500)[::10]).paths()
+
+
+def test_frames_with_a_sink_of_the_readers_own():
+    def empty_site_12(y):
+        y[12] %= 2
+        return y
+
+    frames = own_frames(BLOCK, 200, empty_site_12)
+    with pytest.raises(ValueError, match=CAUSES):
+        dp.Orbit(range(201), frames).paths()
+    with pytest.warns(UserWarning, match="after a sink has removed them"):
+        advised = dp.Orbit(range(201), frames, sinks=12).paths()
+    assert np.array_equal(advised, dp.evolve(frames[0], 200).paths())

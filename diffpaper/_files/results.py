@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 from PIL import GifImagePlugin
 
 from .._ensemble import Ensemble
-from .._evolve import Orbit, walls_of
+from .._evolve import Orbit, check_stored, walls_of
 from .._shared import checks
 from .._shared.bitmaps import picture
 from .._shared.colours import Colours
 from .._shared.limits import check_memory
 from .._shared.paths import StrPath, as_path
-from .._shared.sites import Sites, as_boundaries
 from .._shared.writing import atomic
 from .reading import naming
 
@@ -27,7 +26,7 @@ from .reading import naming
 _ENSEMBLE_ARRAYS = {"times", "runs", "counts"}
 _ORBIT_ARRAYS = {"times", "states"}
 # Each of these is there only if it is not the default.
-_ORBIT_SETTINGS = {"sources", "sinks", "walls", "driver", "seed", "run"}
+_ORBIT_SETTINGS = ("sources", "sinks", "walls", "driver", "seed", "run")
 
 _GIF_SIZE = 400  # A small lattice is enlarged up to so many pixels.
 _GIF_LARGEST_SIDE = 65_535  # In pixels. The format has no more.
@@ -80,45 +79,23 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
     """
     checks.require_orbit(orbit)
     suffix = orbit_suffix(path, orbit.states.shape[1:])
-    checked = Orbit(orbit.times, checks.as_frames(orbit.states, orbit.ndim), walls=orbit.walls)
-    _warn_if_patterns(checked, shows_only_particles=suffix != ".npz" and colours == "particles")
     with atomic(path) as file:
         if suffix == ".npz":
-            times = checks.as_times(checked.times)  # We write nothing that `load_result` would refuse.
-            states = _frames("states", checked.states, times)
-            np.savez_compressed(file, times=times, states=states, **_unusual_settings(orbit))
+            np.savez_compressed(file, times=orbit.times, states=orbit.states, **_unusual_settings(orbit))
         elif suffix == ".png":
             from ..plot import overview  # Imported late, since matplotlib is slow to load.
 
-            overview(checked, colours=colours).savefig(file, format="png", dpi=150)
+            overview(orbit, colours=colours).savefig(file, format="png", dpi=150)
         else:
-            _write_gif(checked, colours, file)
-
-
-def _warn_if_patterns(orbit: Orbit, shows_only_particles: bool) -> None:
-    """Warn of frames of 0 and 1. On a ring they may be meant, as in Figure 1(b), if they can be seen."""
-    if orbit.states.max() == 1 and (orbit.ndim > 1 or shows_only_particles):
-        words = (
-            "the frames hold only 0 and 1, and as states these are both empty sites, so no particle shows."
-        )
-        advice = f"if the 1s are particles, give Orbit(times, {2**orbit.ndim} * np.array(states, int))"
-        checks.warn(checks.SlipWarning(words, in_python=advice))
+            _write_gif(orbit, colours, file)
 
 
 def _unusual_settings(orbit: Orbit) -> dict[str, Any]:
-    """The orbit's settings that are not the defaults, checked and in their usual form."""
-    boundaries = as_boundaries(orbit.states.shape[1:], orbit.sources, orbit.sinks, orbit.walls)
-    settings = boundaries.present()
-    driver = checks.as_driver(orbit.driver)
-    seed = checks.as_seed(orbit.seed)
-    run = checks.as_whole_number("run", orbit.run)
-    if driver != Orbit.driver:
-        settings["driver"] = driver
-    if seed != Orbit.seed:
-        settings["seed"] = seed
-    if run != Orbit.run:
-        settings["run"] = run
-    return settings
+    """The orbit's settings that are not the defaults."""
+    settings = {name: getattr(orbit, name) for name in _ORBIT_SETTINGS}
+    return {
+        name: value for name, value in settings.items() if not np.array_equal(value, getattr(Orbit, name))
+    }
 
 
 def _write_gif(orbit: Orbit, colours: Colours, file: BinaryIO) -> None:
@@ -169,15 +146,10 @@ def save_ensemble(result: Ensemble, path: StrPath) -> None:
         raise ValueError(f"a .csv holds a 1D lattice, got one of shape {result.counts.shape[1:]}: use .npz")
     with atomic(path) as file:
         if suffix == ".npz":
-            walls = _walls_if_any(result.walls, result.counts)
+            walls: dict[str, Any] = {} if result.walls is None else {"walls": result.walls}
             np.savez_compressed(file, times=result.times, runs=result.runs, counts=result.counts, **walls)
         else:
             _write_csv(result, file)
-
-
-def _walls_if_any(walls: Sites, counts: NDArray[Any]) -> dict[str, Any]:
-    """An ensemble's walls as a checked mask, under their name. Without walls, nothing."""
-    return as_boundaries(counts.shape[1:], sources=None, sinks=None, walls=walls).present()
 
 
 def _write_csv(result: Ensemble, file: BinaryIO) -> None:
@@ -215,37 +187,15 @@ def load_result(path: StrPath) -> Orbit | Ensemble:
     path = as_path(path)
     with naming(path):
         arrays = _read_arrays(path)
-        times = checks.as_times(arrays["times"])
-        if "counts" in arrays:
-            runs = checks.as_whole_number("runs", arrays["runs"], 1)
-            counts = _frames("counts", arrays["counts"], times)
-            _require_integers("counts", counts, runs)
-            walls = _walls_if_any(arrays.get("walls"), counts)
-            return Ensemble(times, runs, counts.astype(np.int64, copy=False), **walls)
-
-        states = _frames("states", arrays["states"], times)
-        _require_integers("states", states, 2**states.ndim - 1)
-        settings: dict[str, Any] = {}
-        for name in _ORBIT_SETTINGS & set(arrays):
-            is_mask = arrays[name].ndim > 0
-            settings[name] = arrays[name] if is_mask else arrays[name].item()
-        unchecked = Orbit(times, states.astype(np.uint8, copy=False), **settings)
-        checked_settings = _unusual_settings(unchecked)
-        return Orbit(unchecked.times, unchecked.states, **checked_settings)
-
-
-def _frames(name: str, array: NDArray[Any], times: NDArray[np.int64]) -> NDArray[Any]:
-    """The array, if it has a lattice for each time."""
-    frames = checks.as_real_array(name, array)
-    if frames.shape[:1] != times.shape:
-        raise ValueError(f"it has {len(times)} times, but {name} of shape {frames.shape}")
-    checks.as_lattice(name, frames[0])
-    return frames
-
-
-def _require_integers(name: str, array: NDArray[Any], highest: int) -> None:
-    if array.dtype.kind == "f" or array.min() < 0 or array.max() > highest:
-        raise ValueError(f"its {name} must be integers from 0 to {highest}")
+        # A single value, such as the driver, is stored as an array with no axes.
+        fields: dict[str, Any] = {
+            name: array if array.ndim else array.item() for name, array in arrays.items()
+        }
+        if "counts" in fields:
+            return Ensemble(**fields)
+        orbit = Orbit._unchecked(fields)
+        check_stored(orbit)
+        return orbit
 
 
 def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
@@ -255,7 +205,7 @@ def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
             members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
             names = set(members)
             is_ensemble = names - {"walls"} == _ENSEMBLE_ARRAYS
-            is_orbit = names - _ORBIT_SETTINGS == _ORBIT_ARRAYS
+            is_orbit = names - set(_ORBIT_SETTINGS) == _ORBIT_ARRAYS
             if not (is_ensemble or is_orbit):
                 raise ValueError(
                     "an orbit has the arrays times and states, and an ensemble times, runs and counts, "

@@ -10,6 +10,8 @@ from __future__ import annotations
 import reprlib
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -73,7 +75,7 @@ def as_real_array(name: str, value: Any) -> NDArray[Any]:
         if array.dtype == object:  # So pandas gives a table of nullable types, or of mixed types.
             array = np.array(array.tolist())
     except ValueError:
-        raise ValueError(f"{name} must be rectangular, but its rows differ in length") from None
+        raise ValueError(f"{name} must be rectangular, but its parts differ in shape") from None
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers of at most 64 bits, got {_culprit(value, array)}")
     _warn_if_masked(name, value, array.ndim)
@@ -153,13 +155,29 @@ def as_states(value: ArrayLike, name: str = "y") -> NDArray[np.uint8]:
     return array.astype(np.uint8, order="C", copy=False)
 
 
-def as_frames(states: NDArray[Any], ndim: int) -> NDArray[np.uint8]:
-    """One frame or all frames of an orbit in `ndim` dimensions, as uint8.
+def as_frames_of_states(value: ArrayLike, times: NDArray[np.int64]) -> NDArray[np.uint8]:
+    """An orbit's `states`. They may be the caller's own array."""
+    frames = _as_frames("states", value, times)
+    _require_states("states", frames, frames.ndim - 1)
+    return frames.astype(np.uint8, copy=False)
 
-    We check the states, because an orbit that a reader has made may hold invalid ones.
-    """
-    _require_states("states", states, ndim)
-    return states.astype(np.uint8, copy=False)
+
+def as_frames_of_counts(value: ArrayLike, times: NDArray[np.int64], runs: int) -> NDArray[np.int64]:
+    """An ensemble's `counts`. They may be the caller's own array."""
+    frames = _as_frames("counts", value, times)
+    _require_whole_numbers("counts", frames, runs, f"whole numbers from 0 to {runs}, the number of runs")
+    return frames.astype(np.int64, copy=False)
+
+
+def _as_frames(name: str, value: ArrayLike, times: NDArray[np.int64]) -> NDArray[Any]:
+    """An array with a lattice for each of the times."""
+    frames = as_real_array(name, value)
+    if frames.shape[:1] != times.shape:
+        raise ValueError(
+            f"{name} must have a frame for each of the {len(times)} times, got shape {frames.shape}"
+        )
+    as_lattice(f"each frame of {name}", frames[0])
+    return frames
 
 
 def _require_states(name: str, array: NDArray[Any], ndim: int) -> None:
@@ -227,6 +245,15 @@ def require_result(value: Any) -> None:
             "result must be an Orbit or an Ensemble, which `evolve` and `ensemble` return, "
             f"got {_describe(value)}{_OWN_FRAMES}"
         )
+
+
+@contextmanager
+def opening_a_pickle() -> Iterator[None]:
+    """Turn the error of a check into a warning, because a result that was stored must always open."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        warn(f"this result opens as it was stored, but {error}. Make it again from valid fields")
 
 
 def _describe(value: Any) -> str:

@@ -32,6 +32,10 @@ class Boundaries(NamedTuple):
         """The masks that hold any site, by name."""
         return {name: mask for name, mask in self._asdict().items() if mask.any()}
 
+    def as_fields(self) -> dict[str, Any]:
+        """All three by name, as a result keeps them: with None in place of a mask that holds no site."""
+        return dict.fromkeys(self._fields) | self.present()
+
 
 def as_boundaries(shape: tuple[int, ...], sources: Sites, sinks: Sites, walls: Sites) -> Boundaries:
     """The masks for a lattice of this shape."""

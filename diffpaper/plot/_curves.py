@@ -21,7 +21,6 @@ from .._shared.colours import (
     TIME_SCALES,
     WALL,
 )
-from .._shared.sites import as_mask
 from ._common import given_or_new, require_ring
 
 _DASHES: list[Any] = ["-", "--", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))]
@@ -62,11 +61,10 @@ def _profile_axes(ax: Axes | None, positions: NDArray[Any], are_sites: bool) -> 
 
 def _draw_walls(ax: Axes, result: Ensemble, positions: NDArray[Any]) -> None:
     """An amber strip behind the curves, at each wall."""
-    is_wall = as_mask("walls", result.walls, positions.shape)
-    if not is_wall.any():
+    if result.walls is None:
         return
     widths = np.gradient(positions)
-    strips = np.column_stack([positions - widths / 2, widths])[is_wall]  # Each has a left edge and a width.
+    strips = np.column_stack([positions - widths / 2, widths])[result.walls]  # A left edge and a width.
     whole_height = ax.get_xaxis_transform()  # Under this, 0 and 1 are the bottom and the top of the axes.
     colour = np.divide(WALL, 255)
     ax.broken_barh(strips.tolist(), (0, 1), transform=whole_height, color=colour, zorder=0, label="wall")

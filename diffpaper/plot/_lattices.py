@@ -87,7 +87,7 @@ def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = No
     """
     checks.require_orbit(orbit)
     require_ring("orbit", orbit.states)
-    grid = palette(1, colours)[checks.as_frames(orbit.states, ndim=1)]
+    grid = palette(1, colours)[orbit.states]
     grid[:, walls_of(orbit)] = WALL
 
     ax = given_or_new(ax)
@@ -135,8 +135,7 @@ def snapshot(orbit: Orbit, frame: int = -1, *, colours: Colours = "states", ax: 
     checks.require_orbit(orbit)
     frames = len(orbit.times)
     frame = checks.as_whole_number("frame", frame, -frames, frames - 1, why="it counts frames, not steps")
-    states = checks.as_frames(orbit.states[frame], orbit.ndim)
-    grid = palette(orbit.ndim, colours)[flat(states)]
+    grid = palette(orbit.ndim, colours)[flat(orbit.states[frame])]
     grid[flat(walls_of(orbit))] = WALL
 
     ax = given_or_new(ax)

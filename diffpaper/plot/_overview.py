@@ -15,7 +15,6 @@ from .._evolve import Orbit
 from .._shared import checks
 from .._shared.bitmaps import flat
 from .._shared.colours import Colours
-from .._shared.sites import as_mask
 from ._curves import profiles
 from ._lattices import field, snapshot, spacetime, title_of_frame
 from ._scales import common_scale, top_for
@@ -79,7 +78,7 @@ def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure
 def _draw_densities(result: Ensemble, figure: Figure, axes: list[Axes]) -> None:
     """A map for each time. They share one scale, so that a cloud that spreads is seen to fade."""
     densities = result.density
-    is_open = ~as_mask("walls", result.walls, densities.shape[1:])
+    is_open = True if result.walls is None else ~result.walls
     scale = common_scale([flat(density * is_open).max() for density in densities])
     for ax, time, density in zip(axes, result.times, densities, strict=True):
         field(density, vmax=scale.vmax, walls=result.walls, colorbar=False, ax=ax)

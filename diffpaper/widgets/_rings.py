@@ -113,7 +113,7 @@ def patterns() -> Panel:
     ) -> Drawing:
         controls["density"].disabled = start != "random"
         orbit = simulate(length, time, start, density, seed)
-        rows = Orbit(orbit.times[::stride], orbit.states[::stride])
+        rows = orbit.at(orbit.times[::stride])
         remove_data(ax)
         plot.spacetime(rows, colours=colours, ax=ax)
         figure.legends.clear()
@@ -211,7 +211,7 @@ def drivers() -> Panel:
         y = initial_state(central_block(length, length // 5))
         with own_verdict():
             orbit = evolve(y, 2 * length, driver=driver, progress=False)
-        low_bits = Orbit(orbit.times, orbit.states & np.uint8(1))
+        low_bits = Orbit._unchecked({"times": orbit.times, "states": orbit.states % 2})  # Meant as 0 and 1.
 
         remove_data(left)
         plot.spacetime(low_bits, ax=left)

@@ -151,11 +151,13 @@ def test_an_orbit_goes_on_with_the_coins_that_nobody_named(path):
 @for_each("own.pickle")
 def test_results_that_a_reader_made_open_whole(path):
     """The release did not check their fields. The last two could not be made today."""
-    stored = load(path)
+    with pytest.warns(UserWarning, match="opens as it was stored") as caught:
+        stored = load(path)
+    assert len(caught) == 2
     frames = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 5).states
     for name in ("lists", "floats"):
         assert np.array_equal(stored[name].states, frames) and stored[name]._repr_png_()
-    assert np.array_equal(stored["ensemble of lists"].counts, [[0, 2, 4]])
+    assert stored["ensemble of lists"].density.tolist() == [[0, 0.5, 1]]
     assert np.array_equal(stored["too few times"].states, frames) and len(stored["too few times"].times) == 5
     assert stored["ensemble of fractions"].density.tolist() == [[0, 0.5, 1]]
 
@@ -176,26 +178,8 @@ def test_an_ensemble_csv(tmp_path, path):
 def test_a_result_is_made_again_from_its_fields(path):
     stored = load(path)
     for result in stored if path.stem == "results" else [stored]:
-        again = type(result)(*dataclasses.astuple(result))
+        again = type(result)(**dataclasses.asdict(result))
         np.testing.assert_equal(vars(again), dataclasses.asdict(result))
-
-
-@for_each("walls.pickle", "ensemble_walls.pickle")
-def test_a_subclass_adds_a_field_without_a_default(path):
-    stored = load(path)
-
-    @dataclasses.dataclass(frozen=True)
-    class Labelled(type(stored)):
-        label: str
-
-    required = [
-        value for name, value in vars(stored).items() if name in ("times", "states", "runs", "counts")
-    ]
-    part = Labelled(*required, "mine", walls=stored.walls).at(stored.times[0])
-    assert (type(part), part.label, len(part.times)) == (Labelled, "mine", 1) and part.walls is stored.walls
-    assert type(stored).__match_args__ == tuple(field.name for field in dataclasses.fields(stored))
-    with pytest.raises(dataclasses.FrozenInstanceError):
-        stored.walls = None
 
 
 def test_a_saved_still_is_recognised():
