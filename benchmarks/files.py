@@ -47,6 +47,14 @@ def image(mode: str, size: tuple[int, int] = (SIDE, SIDE)) -> Callable[[Path], o
     return lambda path: gradient.resize(size).convert(mode).save(path)
 
 
+def maze(path: Path) -> None:
+    """A photo of 12 megapixels, with noise, of dark lines on grey paper."""
+    greys = np.random.default_rng(0).integers(170, 190, (3000, 4000), np.uint8)
+    for offset in range(12):
+        greys[offset::250, :3700] = 40
+    Image.fromarray(greys).convert("RGB").save(path, quality=90)
+
+
 def dense(path: Path) -> None:
     """An RLE in which every run is one cell long."""
     row = b"AG" * 3950 + b"$\n"
@@ -86,3 +94,7 @@ if __name__ == "__main__":
             measure(name, f"dp.load_pattern({str(path)!r}, {case.options})")
         orbit = "dp.evolve(dp.initial_state(dp.ca_letters(size=50)), 8000)"
         measure("8,001-frame GIF", f"dp.save_orbit({orbit}, {folder!r} + '/long.gif')")
+
+        print("The walls of a maze (target: 3 s and 0.5 GB)")
+        maze(Path(folder, "maze.jpg"))
+        measure("12 megapixels", f"dp.load_walls({folder!r} + '/maze.jpg')")

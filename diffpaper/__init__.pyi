@@ -7,6 +7,7 @@ from ._files.patterns import ca_letters as ca_letters, load_pattern as load_patt
 from ._commands.figures.publish import publish as publish
 from ._files.results import load_result as load_result, save_ensemble as save_ensemble
 from ._files.results import save_orbit as save_orbit
+from ._files.walls import load_walls as load_walls
 from ._gap import Gap as Gap, gaps as gaps
 from ._rule import rule_table as rule_table
 from ._step import step as step

@@ -141,15 +141,19 @@ def read_pattern(
     only_shrink: bool = False,
 ) -> Pattern:
     """As `load_pattern`. With `only_shrink`, a pattern smaller than `size`, or in 3D, is not scaled."""
-    size = _as_size(size)
+    size = as_size(size)
     threshold = _as_threshold(threshold)
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     with naming(path):
-        ink = None
+        picture = None
         had_low_bits = False
         if suffix not in _NEVER_IMAGES:
-            ink = read_image(path, invert, layers, scaled=size is not None)
-        if ink is None:
+            picture = read_image(path, invert, layers, scaled=size is not None)
+        if picture is not None:
+            ink = picture.ink
+            if picture.complaint_about_pages:
+                checks.warn(f"{path.name} {picture.complaint_about_pages}")
+        else:
             particles, had_low_bits = _read_zeros_and_ones(path, suffix)
             if layers and particles.ndim < 3:
                 checks.warn(f"{path.name} {ONE_PAGE}")
@@ -160,7 +164,7 @@ def read_pattern(
         if not ink.values.size:
             raise ValueError("the pattern has no sites")
         ink = replace(ink, values=np.atleast_1d(ink.values.squeeze()))  # One row or column is 1D.
-        shape = _lattice_shape(ink.values.shape, size, only_shrink)
+        shape = lattice_shape(ink.values.shape, size, only_shrink)
         reading = Reading(ink, shape, dither, threshold)
         particles = reading.particles()
         fault = find_fault(reading, particles)
@@ -169,7 +173,7 @@ def read_pattern(
         return Pattern(particles, had_low_bits)
 
 
-def _as_size(size: Any) -> Size:
+def as_size(size: Any) -> Size:
     if size is None:
         return None
     sides = tuple(checks.as_whole_number("size", side, 1) for side in np.ravel(size))
@@ -191,7 +195,7 @@ def _as_threshold(threshold: Any) -> float | None:
     return float(threshold)
 
 
-def _lattice_shape(own: Shape, size: Size, only_shrink: bool) -> Shape:
+def lattice_shape(own: Shape, size: Size, only_shrink: bool = False) -> Shape:
     """The shape to which a pattern of the shape `own` is scaled."""
     if size is None:
         return own

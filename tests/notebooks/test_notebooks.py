@@ -131,14 +131,30 @@ def test_a_photo_of_a_maze_on_grey_paper(tmp_path, thickness):
     Image.fromarray(with_noise(np.asarray(photo), 8)).save(tmp_path / "photo.jpg")
 
     code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
-    maze = [
-        cell_of_notebook_6("maze_file").replace("saved/maze.png", "photo.jpg"),
-        cell_of_notebook_6("ink = "),
+    draw, read_ours, panel = code[-3:]
+    read_photo = read_ours.replace("saved/maze.png", "photo.jpg").replace("size=None", "size=60")
+    # Our maze comes first. Between the two last cells, the old panel must still show the old maze.
+    cells = [*code[:3], draw, read_ours, panel, read_photo, "maze()", panel]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    facts = [
+        "ndimage.label(~walls)[1] == 2 and walls.mean() < 0.15",
+        "np.array_equal(many_runs.walls, walls) and np.array_equal(one_run.particles[0], ink)",
+        "ink.any() and not ink[:, 20:].any() and not many_runs.counts[:, ~reached].any()",
+        "np.array_equal(reached, largest_room)",
     ]
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [*code[:3], *maze])))
-    two_rooms = "__import__('scipy.ndimage').ndimage.label(~walls)[1] == 2"
-    check = f"{two_rooms} and walls.mean() < 0.15 and not many_runs.counts[:, :, 40:].any()"
-    assert_runs_quietly(notebook, check, tmp_path)
+    assert_runs_quietly(notebook, " and ".join(facts), tmp_path)
+
+
+@pytest.mark.slow
+def test_the_ink_starts_in_the_largest_room_and_a_leak_across_the_edge_shows(tmp_path):
+    picture = np.full((60, 60), 255, np.uint8)
+    picture[:, [5, 8, 55]] = 0  # A margin, a narrow room, the largest room, and a margin.
+    picture[30, 55] = 255  # A gap, through which the ink reaches both margins.
+    Image.fromarray(picture).save(tmp_path / "leak.png")
+    code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
+    show = "print(np.flatnonzero(ink[0])[[0, -1]], np.flatnonzero(~reached[0]))"
+    _, outputs = run_cells(tmp_path, *code[:3], code[-2].replace("saved/maze.png", "leak.png"), show)
+    assert outputs[-1].text == "[ 9 24] [ 5  6  7  8 55]\n"
 
 
 @pytest.mark.slow

@@ -13,6 +13,6 @@ labels      how a label image is told from other pictures
 from .image import ONE_PAGE, read_image
 from .ink import FULL, Ink
 from .outcome import find_fault
-from .particles import Reading, Shape
+from .particles import Reading, Shape, scaled, share_of
 
-__all__ = ["FULL", "Ink", "ONE_PAGE", "Reading", "Shape", "find_fault", "read_image"]
+__all__ = ["FULL", "Ink", "ONE_PAGE", "Reading", "Shape", "find_fault", "read_image", "scaled", "share_of"]

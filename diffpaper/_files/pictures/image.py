@@ -8,13 +8,12 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageSequence, JpegImagePlugin, TiffImagePlugin
 
-from ..._shared import checks
 from ..reading import MAX_SITES, check_size, refuse_foreign
 from .exif import upright
 from .ink import FULL, WHITE_8_BITS, WHITE_16_BITS, WHITE_FLOAT, Ink
@@ -31,7 +30,12 @@ ONE_PAGE = (
 )
 
 
-def read_image(path: Path, invert: bool, layers: bool, scaled: bool) -> Ink | None:
+class Picture(NamedTuple):
+    ink: Ink
+    complaint_about_pages: str | None  # For a warning, after the file's name.
+
+
+def read_image(path: Path, invert: bool, layers: bool, scaled: bool) -> Picture | None:
     """How dark (or, inverted, how light) and opaque each pixel is. None if the file is no image."""
     suffix = path.suffix.lower()
     if suffix in _RAW:
@@ -54,9 +58,7 @@ def read_image(path: Path, invert: bool, layers: bool, scaled: bool) -> Ink | No
             raise ValueError(f"the image is over the limit of {MAX_SITES:,} sites") from None
         except (OSError, SyntaxError, EOFError) as error:
             raise ValueError(f"the image is damaged: {error}") from None
-    if complaint:
-        checks.warn(f"{path.name} {complaint}")
-    return ink
+    return Picture(ink, complaint)
 
 
 # Opening the file

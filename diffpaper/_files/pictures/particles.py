@@ -30,7 +30,7 @@ class Reading:
 
     def particles(self) -> NDArray[np.bool_]:
         if self.dither:
-            return _dithered(_scaled(self._tones(), self.shape))
+            return _dithered(scaled(self._tones(), self.shape))
         if self.threshold is not None:
             return _at_threshold(self.ink.values, self.shape, self.threshold)
         return _or_darker_class(at_mid_grey(self.ink, self.shape), _with_mid_grey_light(self.ink))
@@ -70,12 +70,12 @@ def at_mid_grey(ink: Ink, shape: Shape) -> NDArray[np.bool_]:
     rounded = _with_mid_grey_light(ink)
     if rounded.dtype != np.uint8:
         rounded = rounded.round().astype(np.uint8)
-    return _scaled(rounded, shape) > MID_GREY
+    return scaled(rounded, shape) > MID_GREY
 
 
 def share_of(pixels: NDArray[np.bool_], shape: Shape) -> NDArray[np.float32]:
     """For each site, the part of its pixels that are True."""
-    return _scaled(pixels.astype(np.float32), shape)
+    return scaled(pixels.astype(np.float32), shape)
 
 
 # The steps
@@ -85,7 +85,7 @@ def _at_threshold(values: NDArray[Any], shape: Shape, threshold: float) -> NDArr
     cut = np.float32(FULL * threshold * (1 + _ROUNDING))
     if shape == values.shape:
         return values > cut
-    return _scaled(values.astype(np.float32, copy=False), shape) > cut
+    return scaled(values.astype(np.float32, copy=False), shape) > cut
 
 
 def _with_mid_grey_light(ink: Ink) -> NDArray[Any]:
@@ -100,7 +100,7 @@ def _with_mid_grey_light(ink: Ink) -> NDArray[Any]:
     return np.where(is_mid_grey, just_light, ink.values)
 
 
-def _scaled(values: NDArray[Any], shape: Shape) -> NDArray[Any]:
+def scaled(values: NDArray[Any], shape: Shape) -> NDArray[Any]:
     """The mean ink on each site of a 1D or 2D lattice."""
     if shape == values.shape:
         return values
@@ -114,7 +114,7 @@ def _or_darker_class(particles: NDArray[np.bool_], values: NDArray[Any]) -> NDAr
     """If the lattice is wholly empty or wholly full, cut between the picture's own greys instead."""
     if particles.any() and not particles.all():
         return particles
-    greys = _scaled(values.astype(np.float32, copy=False), particles.shape)
+    greys = scaled(values.astype(np.float32, copy=False), particles.shape)
     is_flat = np.ptp(values) == 0 or np.ptp(greys) <= _ROUNDING * greys.max()
     if is_flat:
         return particles

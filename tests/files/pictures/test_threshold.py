@@ -300,7 +300,7 @@ def test_inverting_the_sample_gives_its_eye_in_silence():
     assert np.array_equal(dp.load_pattern(DATA / "fish.png", invert=True), is_white)
 
 
-# A maze of one's own, read as notebook 6 reads it
+# A maze, read as a pattern
 
 
 def maze(paper, noise=0):
