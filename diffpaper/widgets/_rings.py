@@ -177,7 +177,12 @@ def _describe_driver(driver: int, length: int) -> str:
     elif here.flies_or_freezes:
         caption += (
             f"\nThis is not diffusion. On a ring of {length} sites, rule {driver} soon repeats itself, "
-            "and then particles fly or freeze. Try another length."
+            "and then particles fly or freeze."
+        )
+    elif _differ(here.estimate, late.estimate):
+        caption += (
+            "\nThis ring's D is clearly not the large ring's. "
+            f"So on {length} sites, the motion under rule {driver} may not be diffusion."
         )
     return caption
 
@@ -187,7 +192,8 @@ def drivers() -> Panel:
     """Make a panel in which any elementary rule is the driver, the rule behind X.
 
     The picture shows the pattern of X beside a block of particles that it moves. The caption gives the
-    measured D on a large ring and on the ring in the picture, and says if the particles do not diffuse.
+    measured D on a large ring and on the ring in the picture, and says if the particles do not diffuse,
+    or if the two rings disagree.
 
     Returns
     -------

@@ -78,7 +78,18 @@ def test_the_drivers_panel_says_where_particles_fly_or_freeze(driver, length, ve
 @pytest.mark.parametrize(("driver", "settles"), [(110, False), (62, False), (41, False), (45, True)])
 def test_a_D_that_does_not_settle_is_not_blamed_on_the_ring(driver, length, settles):
     words = _describe_driver(driver, length)
-    assert ("does not settle" not in words) == settles and "another length" not in words
+    assert ("does not settle" not in words) == settles and "On a ring of" not in words
+
+
+@pytest.mark.parametrize(("driver", "length"), [(150, 10), (150, 128), (15, 101), (15, 109), (30, 20)])
+def test_a_ring_whose_D_is_not_the_large_rings_gets_a_note(driver, length):
+    _, _, note = _describe_driver(driver, length).split("\n")
+    assert f"{length} sites" in note and "another length" not in note
+
+
+@pytest.mark.parametrize("length", [50, 101, 200])
+def test_rule_30_gets_no_note_on_a_long_ring(length):
+    assert len(_describe_driver(30, length).split("\n")) == 2
 
 
 def test_the_drivers_panel_draws_and_measures_the_chosen_rule(figures):
