@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image, ImageSequence
 from scipy.stats import norm
@@ -27,6 +28,15 @@ pytestmark = pytest.mark.filterwarnings(
 
 # Lengths below, at and above the eight strips of a single run, and rows longer than a vector.
 SHAPES = [(3,), (8,), (9,), (601,), (3, 3), (17, 70), (8, 5), (3, 4, 5), (10, 3, 35)]
+
+
+def drawn_sites(ax):
+    """The colour that a map has in the middle of each site, when it is drawn."""
+    canvas = FigureCanvasAgg(ax.figure)
+    canvas.draw()
+    rows, columns = np.indices(ax.images[0].get_array().shape)
+    x, y = ax.transData.transform(np.column_stack([columns.ravel(), rows.ravel()])).astype(int).T
+    return np.asarray(canvas.buffer_rgba())[-1 - y, x, :3].reshape(*rows.shape, 3)
 
 
 def random_walls(shape, seed=1):
@@ -238,7 +248,7 @@ def test_every_picture_shows_the_walls(orbit, tmp_path):
         ax = dp.plot.field(
             orbit.particles.mean(axis=0), walls=orbit.walls, limit=limit, ax=Figure().subplots()
         )
-        pictures.append((255 * ax.images[0].to_rgba(ax.images[0].get_array())).round())
+        pictures.append(drawn_sites(ax))
     assert all((is_amber(picture) == walls).all() for picture in pictures)
 
 
@@ -266,9 +276,8 @@ def test_an_ensemble_keeps_its_walls(orbit, tmp_path):
 
 def test_the_picture_of_an_ensemble_on_a_plane_shows_its_walls():
     walls = random_walls((9, 12))
-    (image,) = dp.plot.overview(dp.ensemble(~walls, [3], runs=2, walls=walls)).axes[0].images
-    colours = (255 * image.to_rgba(image.get_array())[..., :3]).round()
-    assert np.array_equal((colours == WALL).all(axis=2), walls)
+    ax = dp.plot.overview(dp.ensemble(~walls, [3], runs=2, walls=walls)).axes[0]
+    assert np.array_equal((drawn_sites(ax) == WALL).all(axis=2), walls)
 
 
 @pytest.mark.parametrize("plot", [dp.plot.profiles, dp.plot.comparison, dp.plot.residuals])

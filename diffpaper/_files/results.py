@@ -32,7 +32,7 @@ _GIF_SIZE = 400  # A small lattice is enlarged up to so many pixels.
 _GIF_LARGEST_SIDE = 65_535  # In pixels. The format has no more.
 # In milliseconds:
 _GIF_FRAME = 50
-_GIF_FIRST_PAUSE = 750  # So that the start can be seen.
+_GIF_PAUSE = 750  # So that the start and the end can be seen.
 _GIF_LONGEST_FRAME = 655_350  # The format has no more.
 
 
@@ -109,11 +109,14 @@ def _write_gif(orbit: Orbit, colours: Colours, file: BinaryIO) -> None:
         picture(orbit.states[0], colours, _GIF_SIZE, walls), info={"loop": 0}
     )
     file.writelines(header)
-    pause = _GIF_FIRST_PAUSE
+    frames_done = 0
     for _, group in groupby(orbit.states, key=appearance):  # Frames that look alike become one longer frame.
         alike = list(group)
+        is_first = frames_done == 0
+        frames_done += len(alike)
+        is_last = frames_done == len(orbit.states)
+        pause = _GIF_PAUSE if is_first or is_last else 0
         duration = min(pause + _GIF_FRAME * len(alike), _GIF_LONGEST_FRAME)
-        pause = 0
         pieces = GifImagePlugin.getdata(picture(alike[0], colours, _GIF_SIZE, walls), duration=duration)
         file.writelines(pieces)
         pieces.clear()  # Pillow holds this list until the garbage collector comes by.

@@ -59,6 +59,17 @@ def _profile_axes(ax: Axes | None, positions: NDArray[Any], are_sites: bool) -> 
     return ax
 
 
+def _scale_for_density(ax: Axes) -> None:
+    """Let the vertical axis reach a little beyond 0 and 1.
+
+    Fixed limits would not do, because a reader could then not make the axis logarithmic.
+    """
+    ax.set_ylabel(r"density $\rho$")
+    ax.update_datalim([(0, 0), (0, 1)], updatex=False)
+    ax.set_ymargin(0.03)
+    ax.autoscale(axis="y")
+
+
 def _draw_walls(ax: Axes, result: Ensemble, positions: NDArray[Any]) -> None:
     """An amber strip behind the curves, at each wall."""
     if result.walls is None:
@@ -118,7 +129,7 @@ def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = 
         ax.plot(positions, density, label=f"$k$ = {result.times[frame]}", **style)
     _LAST_LINES.add(ax.lines[-1])
     _draw_walls(ax, result, positions)
-    ax.set(ylabel=r"density $\rho$", ylim=(-0.03, 1.03))
+    _scale_for_density(ax)
     return ax
 
 
@@ -171,10 +182,13 @@ def comparison(
     ax.plot(
         positions, density, ".", color=DATA_COLOUR, markersize=4, label=f"automaton, $k$ = {result.times[-1]}"
     )
+    # Only the dots set the range of the axis. On a logarithmic axis, a theory's tail would squeeze them flat.
+    range_of_dots = ax.dataLim.frozen()
     ax.fill_between(positions, low, high, color=DATA_COLOUR, alpha=0.25, linewidth=0, label=_BAND_LABEL)
     ax.plot(positions, curve, color=MARK_COLOUR, linewidth=1.2, label=label)
+    ax.dataLim = range_of_dots
     _draw_walls(ax, result, positions)
-    ax.set(ylabel=r"density $\rho$", ylim=(-0.03, 1.03))
+    _scale_for_density(ax)
     return ax
 
 

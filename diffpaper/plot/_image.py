@@ -7,9 +7,13 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import allow_rasterization
 from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 from PIL import Image
+
+from .._shared.colours import WALL
+from .._shared.sites import Mask
 
 
 class LatticeImage(AxesImage):
@@ -20,20 +24,31 @@ class LatticeImage(AxesImage):
     matplotlib asks for them, in `make_image`.
     """
 
+    # The sites to paint amber, whatever the scale. matplotlib's colour for masked values would not do,
+    # because a NaN gets that colour too, and so does a 0 on a logarithmic scale.
+    walls: Mask | None = None
+
     def make_image(self, renderer: Any, magnification: float = 1.0, unsampled: bool = False) -> Any:
         grid: Any = self.get_array()
         box = self.get_window_extent(renderer)
         pixels = np.abs([box.height, box.width]) * magnification
         shape = np.clip(pixels, 1, grid.shape[:2]).astype(int)  # No more pixels than sites.
         alpha: Any = self.get_alpha()  # An array, with a value for each site, would not fit a smaller image.
-        if unsampled or tuple(shape) == grid.shape[:2] or np.ndim(alpha) > 0:
+        shrinks = tuple(shape) != grid.shape[:2] and not unsampled and np.ndim(alpha) == 0
+        if not shrinks and self.walls is None:
             return super().make_image(renderer, magnification, unsampled)
 
-        # We draw a copy, so that this image keeps all its sites for a zoom or for a finer file.
-        smaller = copy.copy(self)
-        smaller.set_data(_mean_colours(self.to_rgba(grid, bytes=True), shape))
-        return AxesImage.make_image(smaller, renderer, magnification)
+        colours = self.to_rgba(grid, bytes=True)
+        if self.walls is not None:
+            colours[self.walls] = (*WALL, 255)
+        if shrinks:
+            colours = _mean_colours(colours, shape)
+        # We draw a copy, so that this image keeps all its values for a zoom, a finer file or another scale.
+        painted = copy.copy(self)
+        painted.set_data(colours)
+        return AxesImage.make_image(painted, renderer, magnification, unsampled)
 
+    @allow_rasterization
     def draw(self, renderer: Any) -> None:
         if matplotlib.__version_info__ >= (3, 11):
             super().draw(renderer)
@@ -41,7 +56,7 @@ class LatticeImage(AxesImage):
         # Older versions round the image up to whole pixels, and then clip off its top row or its last column,
         # where a wall may be. `make_image` already leaves out what lies beyond the axes, so we need no clip.
         unclipped = copy.copy(self)
-        unclipped.clipbox = None
+        unclipped.set_clip_box(None)
         AxesImage.draw(unclipped, renderer)
 
 

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -169,15 +168,16 @@ def field(
     label : str
         The words beside the colour bar.
     vmax : float, optional
-        The top of the scale: the colours run from white at 0 to blue at `vmax`. The default is 1, whatever
-        the values are, so that two maps can be compared. A thin cloud needs a lower top. Give the same one
-        to all the maps that you compare.
+        The top of the scale: the colours run from white at 0 to blue at `vmax`. The default is 1, so that
+        two densities can be compared. A thin cloud needs a lower top. Give the same one to all the maps
+        that you compare.
     limit : float, optional
         Give a limit, in place of `vmax`, to draw a difference. The colours then run from red at -limit
-        through white to blue at +limit.
+        through white to blue at +limit. If you give neither, and some values are below 0, the limit is the
+        largest size of a value, rounded up. Give the same limit to all the maps that you compare.
     walls : list of sites, mask or NumPy index, optional
-        Sites to draw as walls, in amber. They are named as for `evolve`. A missing value (NaN) is
-        transparent, but in a map with walls it is amber too.
+        Sites to draw as walls, in amber. They are named as for `evolve`. A missing value (NaN) is no
+        wall: it is transparent.
     colorbar : bool, default True
         Whether to add a colour bar, which takes room from the map. In an animation, give False for every
         drawing after the first, and keep the same scale.
@@ -193,7 +193,7 @@ def field(
     -----
     UserWarning
         If no scale is given, and the values are so small that the map is almost white. Also if some values
-        are clearly below 0, and no `limit` is given.
+        are clearly below 0, and you give `vmax`, whose scale cannot show them.
 
     Examples
     --------
@@ -208,20 +208,24 @@ def field(
     shown = grid.data[~is_wall & np.isfinite(grid.data)]
     lowest = float(shown.min(initial=0))
     highest = float(shown.max(initial=0))
-    if limit is None:
-        scale = colormaps[DENSITY_SCALE]
-        bottom, top = 0.0, 1.0 if vmax is None else _scales.as_vmax(vmax)
-        _scales.warn_if_hidden(lowest, highest, has_vmax=vmax is not None)
-    elif vmax is None:
-        scale = colormaps[DIFFERENCE_SCALE]
-        bottom, top = -limit, limit
-    else:
+    if vmax is not None and limit is not None:
         raise TypeError("give vmax for a density, or limit for a difference, but not both")
-    if is_wall.any():
-        scale = scale.with_extremes(bad=tuple(np.divide(WALL, 255)))  # This is the colour of masked values.
+    if vmax is None and limit is None:
+        limit = _scales.limit_for(lowest, highest)
+    if limit is None:
+        scale = DENSITY_SCALE
+        top = 1.0 if vmax is None else _scales.as_top("vmax", vmax)
+        bottom = 0.0
+        _scales.warn_if_hidden(lowest, highest, has_vmax=vmax is not None)
+    else:
+        scale = DIFFERENCE_SCALE
+        top = _scales.as_top("limit", limit)
+        bottom = -top
 
     ax = given_or_new(ax)
     image = _draw_grid(ax, grid, is_wall, "column", "row", cmap=scale, norm=Normalize(bottom, top))
+    if is_wall.any():
+        image.walls = is_wall
     if colorbar:
         ax.figure.colorbar(image, ax=ax, label=label, extend=_scales.arrows(lowest, highest, bottom, top))
     return ax

@@ -58,8 +58,9 @@ def overview(result: Orbit | Ensemble, *, colours: Colours = "states") -> Figure
 
     shown = result.at(_some_times(result.times, most=6))
     if isinstance(shown, Ensemble) and shown.counts.ndim == 2:
-        top = top_for(shown.density.max())
-        profiles(shown, ax=figure.subplots()).set_ylim(-0.03 * top, 1.03 * top)
+        ax = profiles(shown, ax=figure.subplots())
+        ax.dataLim.y1 = top_for(shown.density.max())  # The axis will end a little above this.
+        ax.autoscale(axis="y")
         figure.legend(loc="outside right upper")
         return figure
 

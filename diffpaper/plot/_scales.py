@@ -17,22 +17,29 @@ _INVISIBLE = 0.05  # One that stays below this is almost white.
 _ROUNDING = 0.001  # So little may be an error of rounding. It is less than one step of the colours.
 
 
-def as_vmax(vmax: Any) -> float:
-    message = f"vmax must be a number above 0, got {reprlib.repr(vmax)}"
-    if not isinstance(vmax, Real):
+def as_top(name: str, value: Any) -> float:
+    """The upper end of a scale."""
+    message = f"{name} must be a number above 0, got {reprlib.repr(value)}"
+    if not isinstance(value, Real):
         raise TypeError(message)
-    if not 0 < float(vmax) < math.inf:
+    if not 0 < float(value) < math.inf:
         raise ValueError(message)
-    return float(vmax)
+    return float(value)
+
+
+def limit_for(lowest: float, highest: float) -> float | None:
+    """The `limit` that shows the values from `lowest` to `highest`. None if no value is clearly below 0."""
+    reach = max(-lowest, highest)
+    return _rounded_up(reach) if lowest < -_ROUNDING * reach else None
 
 
 def warn_if_hidden(lowest: float, highest: float, has_vmax: bool) -> None:
     """Warn if a scale that starts at 0 hides the values from `lowest` to `highest`."""
-    reach = max(-lowest, highest)
-    if lowest < -_ROUNDING * reach:
+    limit = limit_for(lowest, highest)
+    if limit is not None:
         checks.warn(
             "some values are below 0, and this scale draws them all as 0. For a difference, give "
-            f"limit={_rounded_up(reach):g} and no vmax, and give the same limit to any map that you compare "
+            f"limit={limit:g} and no vmax, and give the same limit to any map that you compare "
             "with this one"
         )
     elif 0 < highest < _INVISIBLE and not has_vmax:

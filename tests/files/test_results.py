@@ -76,3 +76,9 @@ def test_a_gifs_timing_even_where_nothing_moves(tmp_path):
     with Image.open(tmp_path / "a.gif") as gif:
         assert gif.info["loop"] == 0
         assert [frame.info["duration"] for frame in ImageSequence.Iterator(gif)] == [800, 100, 655_350]
+
+
+def test_a_gif_holds_its_first_and_its_last_frame(tmp_path):
+    dp.save_orbit(dp.Orbit(range(3), 2 * np.eye(3)), tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as gif:
+        assert [frame.info["duration"] for frame in ImageSequence.Iterator(gif)] == [800, 50, 800]

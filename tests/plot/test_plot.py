@@ -236,16 +236,18 @@ def test_a_field_that_would_be_white_names_a_top_that_shows_it(thin_cloud, ax):
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(("lowest", "highest"), [(-0.00014, 0.00002), (-0.3, 0.5), (-0.02, 1), (-70, -3)])
-@pytest.mark.parametrize("options", [{}, {"vmax": 0.5}], ids=str)
-def test_values_below_zero_get_a_limit_that_shows_them_all(ax, lowest, highest, options):
+def test_values_below_zero_get_a_limit_that_shows_them_all(ax, lowest, highest):
     values = np.linspace(lowest, highest, 12).reshape(3, 4)
     values[1, 1] = np.nan
     with pytest.warns(UserWarning, match="below 0") as caught:
-        dp.plot.field(values, ax=ax, **options)
+        dp.plot.field(values, vmax=0.5, ax=ax)
     (warning,) = caught
     limit = float(re.search(r"limit=(\S+) and no vmax", str(warning.message))[1])
     assert limit / 2 < np.nanmax(abs(values)) <= limit
-    assert dp.plot.field(values, limit=limit, ax=ax).images[-1].colorbar.extend == "neither"
+    for options in ({}, {"limit": limit}):
+        image = dp.plot.field(values, ax=ax, **options).images[-1]
+        assert image.get_clim() == pytest.approx((-limit, limit))
+        assert (image.cmap.name, image.colorbar.extend) == ("RdBu", "neither")
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -275,12 +277,41 @@ def test_an_animation_keeps_its_one_colour_bar(ax):
     assert (len(ax.figure.axes), ax.get_position(original=True).width) == (2, width)
 
 
+@pytest.mark.parametrize("name", ["vmax", "limit"])
+@pytest.mark.parametrize("value", [0, -1, np.nan, np.inf, "1"])
+def test_a_bad_top(ax, name, value):
+    with pytest.raises((ValueError, TypeError), match=f"{name} must be a number above 0"):
+        dp.plot.field(np.eye(3), ax=ax, **{name: value})
+
+
+def test_two_tops(ax):
+    with pytest.raises(TypeError, match="not both"):
+        dp.plot.field(np.eye(3), vmax=1, limit=1, ax=ax)
+
+
+def test_filled_walls_do_not_set_the_scale_of_an_overview():
+    walls = np.eye(5, dtype=bool)
+    result = dp.Ensemble([0, 9], 1000, [np.where(walls, 1000, count) for count in (75, 40)], walls=walls)
+    bar = dp.plot.overview(result).axes[-1]
+    assert (bar.get_ylabel(), bar.get_ylim()) == ("density", (0, pytest.approx(0.08)))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
-    "options", [{"vmax": 0}, {"vmax": -1}, {"vmax": np.nan}, {"vmax": "1"}, {"vmax": 1, "limit": 1}], ids=str
+    "draw",
+    [
+        lambda result, ax: dp.plot.profiles(result, ax=ax),
+        lambda result, ax: dp.plot.comparison(result, [1e-30, 1e-9, 0.004, 0.5, 1], ax=ax),
+        lambda result, _: dp.plot.overview(result).axes[0],
+    ],
+    ids=["profiles", "comparison", "overview"],
 )
-def test_a_bad_top(ax, options):
-    with pytest.raises((ValueError, TypeError), match="vmax"):
-        dp.plot.field(np.eye(3), ax=ax, **options)
+def test_a_tail_can_be_seen_on_a_logarithmic_axis(ax, draw):
+    ax = draw(dp.Ensemble([5], 1000, [[0, 1, 4, 500, 999]], walls=0), ax)
+    assert ax.get_ylim() == pytest.approx((-0.03, 1.03))
+    ax.set_yscale("log")
+    bottom, top = ax.get_ylim()
+    assert 0.0005 < bottom < 0.001 and 1 < top < 2
 
 
 def test_an_overview_of_a_3d_ensemble_says_what_it_shows():

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from PIL import Image
 from scipy.ndimage import label
@@ -92,6 +93,28 @@ def test_missing_values_are_transparent(ax, bad):
     image.set_cmap(image.cmap.with_extremes(bad=bad))
     full = np.array(image.cmap(1.0, bytes=True)[:3])
     assert inside(ax).mean(axis=(0, 1)) == pytest.approx((full + 255.0) / 2, abs=0.02 * 255)
+
+
+@pytest.mark.parametrize("side", [20, 1000])
+@pytest.mark.parametrize(("value", "norm"), [(np.nan, None), (0, LogNorm(0.01, 1))], ids=["NaN", "log of 0"])
+def test_only_walls_are_amber(ax, side, value, norm):
+    values = np.full((side, side), value)
+    values[0, 0] = 1
+    (image,) = dp.plot.field(values, walls=np.s_[:, side // 2 :], ax=ax).images
+    if norm:
+        image.set_norm(norm)
+    pixels = inside(ax)[30:]
+    middle = pixels.shape[1] // 2
+    assert (pixels[:, : middle - 2] == 255).all() and (pixels[:, middle + 2 :] == WALL).all()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_an_image_can_be_rasterized(ax):
+    (image,) = dp.plot.field(np.eye(9), walls=0, ax=ax).images
+    image.set_rasterized(True)
+    file = io.BytesIO()
+    ax.figure.savefig(file, format="pdf")
+    assert b"/Subtype /Image" in file.getvalue()
 
 
 @pytest.mark.parametrize("alpha", [0.5, np.full((1000, 1000), 0.5)], ids=["one number", "an array"])
