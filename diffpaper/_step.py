@@ -42,9 +42,17 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
 
     You can put a reaction of your own between two steps. Take the states apart, change the particles, and
     put them together with the *same* low bits, as in the second example. Do not use `initial_state` for
-    that, because it replaces the low bits. For two kinds of particle, step two arrays with the same low
-    bits. The recipes "Add a reaction of your own", "Two kinds of particle" and "Grow a crystal" in
-    docs/recipes.md are whole examples. If nothing happens between the steps, `evolve` is much faster.
+    that, because it replaces the low bits. The recipes "Add a reaction of your own", "Two kinds of particle"
+    and "Grow a crystal" in docs/recipes.md are whole examples. If nothing happens between the steps,
+    `evolve` is much faster.
+
+    For two kinds of particle, step two arrays. If both have the same low bits, the kinds move together: two
+    particles that start on different sites never share a site, so they can react only as neighbours. If
+    the kinds may share a site, give each its own `seed` in `initial_state`.
+
+    Under rule 30, make *every* side of the lattice at least 50 sites long, also the width of a strip. On a
+    shorter side the low bits can soon repeat, and then the particles freeze or fly. Unlike `evolve`, `step`
+    gives no warning of that.
 
     Parameters
     ----------
@@ -76,6 +84,23 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     ``.astype(np.uint8)`` wherever else `y` gets a value, as in ``y = (2 * s + X).astype(np.uint8)``, and
     also to the start that you pass in.
 
+    Rule 30 cannot always stand in for coins, so repeat your experiment with *ideal coins*: toss new low bits
+    before each step, and before any reaction that reads them. Make one NumPy generator for each run, outside
+    the compiled function, and pass it to every call of that run. On a plane::
+
+        @numba.njit
+        def advance(y, steps, coins):
+            for _ in range(steps):
+                low_bits = coins.integers(0, 4, y.shape)  # For a ring write 2, and in 3D write 8.
+                y = (y // 4 * 4 + low_bits).astype(np.uint8)  # Here too.
+                y = dp.step(y)  # Put your reaction before this line.
+            return y
+
+        results = []
+        for seed in range(100):
+            coins = np.random.default_rng(seed)
+            results.append(advance(dp.initial_state(particles, seed=seed), 1000, coins))
+
     Examples
     --------
     Site 1 holds a particle and faces right (state 3). Site 2 is empty and faces left (state 0).
@@ -106,8 +131,7 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     return _kernels.step_once(states, driver, is_wall)
 
 
-# numba cannot match arguments that are keyword-only, so here they are ordinary ones, and `strict` is off.
-@overload(step, strict=False)
+@overload(step)
 def _step_in_compiled_code(y: Any, driver: Any = 30, walls: Any = None) -> Any:
     """numba calls this with the *types* of the arguments, and compiles the function that it returns."""
     from . import _kernels

@@ -1,6 +1,8 @@
 """The compiled `step`, from Python and from a reader's compiled code, against the rule in plain NumPy."""
 
+import inspect
 import re
+import textwrap
 
 import numba
 import numpy as np
@@ -9,7 +11,7 @@ from numba.core.errors import TypingError
 
 import diffpaper as dp
 from diffpaper import _rule
-from tests.support import python, random_states
+from tests.support import assert_binomial, python, random_states
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -214,3 +216,30 @@ def test_without_the_compiler():
     """
     done = python("-c", code, env={"NUMBA_DISABLE_JIT": "1"})
     assert (done.stdout, done.stderr) == (f"{_rule.step([0, 3, 0, 1, 2], driver=90, walls=4)}\n", "")
+
+
+@pytest.mark.slow
+def test_the_helps_control_experiment_is_right_over_many_seeds():
+    """A strip of 12 rows, on which rule 30 fails. One column of particles spreads along it."""
+    code = textwrap.dedent(re.search(r"::\n\n(.*?)\n\n\S", inspect.getdoc(dp.step), re.DOTALL)[1])
+    particles = np.tile(np.arange(101) == 50, (12, 1))
+    names = {"numba": numba, "np": np, "dp": dp, "particles": particles}
+    exec(code, names)
+    ends = np.array(names["results"]) >= 4
+    assert len({end.tobytes() for end in ends}) == 100
+    assert_binomial(dp.Ensemble([1000], 100, [ends.sum(axis=0)]), dp.theory.mean_field(particles, [1000]))
+    squares = (np.nonzero(ends)[2] - 50) ** 2  # Each has the relative error √2.
+    assert squares.mean() / 2000 == pytest.approx(1 / 16, rel=5 * np.sqrt(2 / len(squares)))
+
+
+def test_two_kinds_share_a_site_only_with_a_seed_each():
+    def meetings(other_seed):
+        left = np.arange(100) < 50
+        A, B = dp.initial_state(left, seed=1), dp.initial_state(~left, seed=other_seed)
+        count = 0
+        for _ in range(200):
+            A, B = dp.step(A), dp.step(B)
+            count += np.sum((A >= 2) & (B >= 2))
+        return count
+
+    assert meetings(1) == 0 < meetings(2)

@@ -1,24 +1,23 @@
 """How the rule is computed fast. `_rule.step` is the same rule in plain NumPy: read that first.
 
 A *kernel* is a function that numba compiles to machine code. Kernels know only arrays, and they check
-nothing, except in `embedded`. Of the rest of the package, this folder uses `_shared/jobs.py`, and
+nothing, except in `bytewise/`. Of the rest of the package, this folder uses `_shared/jobs.py`, and
 `_shared/progress.py` for the message about compiling. A good order in which to read:
 
     layout                      how a lattice lies in memory, which is the key to the rest
-    step                        the rule
+    step                        the rule, on sites that are packed into bits
     ring                        a faster path for the paper's own case
     coins                       random bits
     orbits, counts, walkers     the jobs of `evolve`, `ensemble` and `diffusion_coefficient`
-    one_step, embedded          `diffpaper.step`, from Python and from a reader's compiled code
+    bytewise/                   `diffpaper.step`, which packs nothing and takes a byte for each site
     budget                      how many steps one job takes
     vector, jit, cache          what numba needs for all this
 """
 
+from .bytewise import step_for_types, step_once
 from .coins import random_start
 from .counts import count_runs
-from .embedded import step_for_types
 from .layout import Settings
-from .one_step import step_once
 from .orbits import record_orbit
 from .walkers import follow_walkers
 

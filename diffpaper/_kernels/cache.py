@@ -29,7 +29,7 @@ def _target() -> tuple[str, str, str] | None:
 
 TARGET = _target()
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 _CHECKSUM = zlib.crc32(_SOURCES + repr(TARGET).encode())
 
 

@@ -1,6 +1,6 @@
 """`diffpaper.step` inside a reader's own compiled function.
 
-No Python runs there, so this is the one file of the folder that checks arguments. Wrong types are refused
+No Python runs there, so this is the one file of `_kernels` that checks arguments. Wrong types are refused
 while numba compiles, and wrong values when the code runs. The messages are fixed texts, because code that
 formats a number takes seconds to compile.
 """
@@ -15,7 +15,7 @@ from numba import njit, types
 from numba.core.errors import TypingError
 from numpy.typing import NDArray
 
-from .one_step import STEP_FROM_COMPILED, WALL, Bytes
+from .rows import STEP_FROM_COMPILED, WALL, Bytes
 
 
 def step_for_types(y: Any, driver: Any, walls: Any) -> Callable[..., Bytes]:

@@ -1,8 +1,7 @@
-"""The work behind `diffpaper.step`: one step, with one byte for each site.
+"""The rule, for one row of bytes at a time.
 
-The other kernels pack the sites into bits, which pays only over many steps. A byte here holds the site's
-state, plus `WALL` if the site is a wall. The compiler turns the loop over a row into vector instructions,
-as long as that loop has no branch that depends on a site.
+A byte holds the site's state, plus `WALL` if the site is a wall. The compiler turns the loop over a row into
+vector instructions, as long as that loop has no branch that depends on a site.
 """
 
 from __future__ import annotations
@@ -10,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline, inner, kernel
+from ..jit import inline, inner, kernel
 
 WALL = 16  # The bit above the highest state, which is 15.
 
@@ -124,8 +123,8 @@ def _changes(ndim: int, axis: int, first: int, second: int) -> int:
     return (first ^ second) * (first_faces_second & second_faces_first)
 
 
-# The driver, as in `step.py`, but with every result cut to one byte. With the functions of that file, the
-# compiler would work with 64 bits for each site, which is up to ten times slower.
+# The driver, as in `_kernels/step.py`, but with every result cut to one byte. With the functions of that
+# file, the compiler would work with 64 bits for each site, which is up to ten times slower.
 
 
 @inline
