@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import codecs
 import errno
 import gzip
+import json
 import math
 import os
 import re
@@ -83,8 +83,9 @@ def naming(path: Path) -> Iterator[None]:
 def read_text(path: Path) -> str:
     """A text file in any usual encoding, gzipped or not, with its line ends as \\n."""
     data = _read_unpacked(path)
-    # The values are ASCII, so an older code page can garble only a title, or a value that is wrong anyway.
-    text = data.decode(_encoding(data), errors="replace")
+    # `detect_encoding` is how `json.loads` tells UTF-8, UTF-16 and UTF-32 apart. The values are ASCII, so an
+    # older code page can garble only a title, or a value that is wrong anyway.
+    text = data.decode(json.detect_encoding(data), errors="replace")
     text = text.replace(_BYTE_ORDER_MARK, "").rstrip(_DOS_END_OF_FILE)
     refuse_foreign(text[:1000].lstrip().encode())
     if "\0" in text:
@@ -113,19 +114,6 @@ def _read_unpacked(path: Path) -> bytearray:
 def _check_text_size(size: int) -> None:
     if size > MAX_TEXT_BYTES:
         raise ValueError(f"a text file is over the limit of {MAX_TEXT_BYTES:,} bytes, unpacked")
-
-
-def _encoding(data: bytearray) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    start = data[:200]
-    if 0 not in start:
-        return "utf-8"
-    # UTF-16 without its mark. One byte of each ASCII character is zero, and its place gives the byte order.
-    zeros_come_second = start[1::2].count(0) > start[0::2].count(0)
-    return "utf-16-le" if zeros_come_second else "utf-16-be"
 
 
 def split(text: str, separator: str) -> Iterator[str]:
