@@ -2,7 +2,9 @@
 
 from contextlib import chdir
 from itertools import product
+from tempfile import TemporaryDirectory
 
+import numba
 import numpy as np
 import pytest
 from PIL import Image, ImageSequence
@@ -89,6 +91,38 @@ def test_initial_state_in_the_loop_stops_the_reaction():
     assert density[10] == density[-1] > 0.25  # The law would give 0.01 at the end.
 
 
+# The front
+
+
+@numba.njit
+def speeds_of_a_front(y, steps, has_coins, coins):
+    """How far the left and the right end of a block advance in a step. It starts on the middle site."""
+    middle = len(y) // 2
+    for _ in range(steps):
+        if has_coins:
+            y = ((y & 2) | coins.integers(0, 2, len(y), np.uint8)).astype(np.uint8)
+        for site in range(len(y) - 1):
+            only_one_is_full = (y[site] >= 2) != (y[site + 1] >= 2)
+            if only_one_is_full and y[site] % 2 == 1 and y[site + 1] % 2 == 0:  # They face each other.
+                y[site], y[site + 1] = 3, 2
+        y = dp.step(y)
+    full = np.flatnonzero(y >= 2)
+    return (middle - full[0]) / steps, (full[-1] - middle) / steps
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("has_coins", "stated"), [(False, [0.261, 0.286]), (True, [1 / 4, 1 / 4])])
+def test_a_front_is_lopsided_under_rule_30(has_coins, stated):
+    """The ring is too long for a bit to come round and reach the block."""
+    steps = 1000
+    one_particle = np.arange(3 * steps + 1) == 3 * steps // 2
+    coins = np.random.default_rng(0)
+    starts = (dp.initial_state(one_particle, seed=seed) for seed in range(1000))
+    speeds = np.array([speeds_of_a_front(y, steps, has_coins, coins) for y in starts])
+    rounding = 0 if has_coins else 0.0005
+    assert np.all(abs(speeds.mean(axis=0) - stated) < 5 * sem(speeds) + rounding)
+
+
 # The crystal
 
 SMALL_CRYSTAL = {"side = 401": "side = 201", "40_001": "10_001"}
@@ -145,7 +179,16 @@ def crystals(grow, has_coins, seeds):
 @pytest.mark.slow
 @pytest.mark.parametrize(("has_coins", "stated"), [(False, [650, 20.9]), (True, [638, 20.8])])
 def test_crystals_under_rule_30_and_with_coins(small_crystal, has_coins, stated):
-    """The stated means are those of `crystals` for the seeds 0 to 499. We try 20 others."""
+    """The stated means are for the seeds 0 to 499. These 20 others can find only a gross error."""
     found = crystals(small_crystal["grow"], has_coins, range(500, 520))
     spread = np.array([75, 2])  # The standard deviations among those 500.
     assert np.all(abs(found.mean(axis=0) - stated) < 5 * spread * np.sqrt(1 / 20 + 1 / 500))
+
+
+if __name__ == "__main__":  # The numbers in docs/paper.md.
+    with TemporaryDirectory() as folder, chdir(folder):
+        grow = run_recipe("Grow a crystal", SMALL_CRYSTAL)["grow"]
+    for name, has_coins in [("rule 30", False), ("ideal coins", True)]:
+        found = crystals(grow, has_coins, range(500))
+        (sites, radius), errors = found.mean(axis=0), sem(found)
+        print(f"{name}: {sites:.0f} ± {errors[0]:.0f} sites, radius {radius:.1f} ± {errors[1]:.1f}")

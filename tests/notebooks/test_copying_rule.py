@@ -9,6 +9,7 @@ import pytest
 import diffpaper as dp
 from tests.notebooks.test_figures import figures_of
 from tests.notebooks.test_open_questions import definitions
+from tests.support import assert_binomial
 
 # The next state for (left, centre, right) = 000, 001, ... 222.
 TABLE = np.array(list("012100200100011022200011022"), np.uint8).reshape(3, 3, 3)
@@ -93,13 +94,28 @@ def count_on_the_bar(starts, steps):
 
 
 @pytest.mark.slow
-def test_copies_fail_on_the_papers_bar():
+@pytest.mark.parametrize("sites", [99, 100, 101])
+def test_copies_fail_on_the_bar_where_the_blanks_repeat(step, sites):
     runs, steps = 4000, 10_000
-    starts = np.random.default_rng(0).integers(2, size=(runs, 100), dtype=np.uint8)
-    rho = 2 * count_on_the_bar(starts, steps) / runs
-    gap = abs(rho - dp.theory.mean_field(np.zeros(100), [steps], sources=0, sinks=-1)[0]).max()
-    error = 1 / np.sqrt(runs)  # At most, for twice a chance.
-    assert gap > 6 * error and gap == pytest.approx(0.13, abs=5 * error)
+    starts = np.random.default_rng(0).integers(2, size=(runs, sites), dtype=np.uint8)
+    counts = count_on_the_bar(starts, steps)
+    expected = dp.theory.mean_field(np.zeros(sites), [steps], sources=0, sinks=-1)[0]
+
+    states = starts[:50].T
+    times_of_return = []
+    for k in range(1, steps + 1):
+        states = step(states)
+        if np.array_equal(states > 0, starts[:50].T > 0):
+            times_of_return.append(k)
+
+    if sites == 100:
+        gap = abs(2 * counts / runs - expected).max()
+        error = 1 / np.sqrt(runs)  # At most, for twice a chance.
+        assert gap > 6 * error and gap == pytest.approx(0.13, abs=5 * error)
+        assert times_of_return[0] == 4092
+    else:
+        assert_binomial(dp.Ensemble([steps], runs, [counts]), expected / 2)
+        assert not times_of_return
 
 
 def test_the_picture_shows_a_block_that_dissolves_and_one_that_does_not():
