@@ -27,7 +27,7 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 # The film of the last exercise. It slows down towards the end, and rests on the letters.
 SAVE_UNMIXING = """
 film_times = 3000 - np.arange(90, -1, -1) ** 3 // 243
-dp.save_orbit(dp.evolve(gas, times=[*film_times, *[3000] * 30]), "unmixing.gif")
+dp.save_orbit(dp.evolve(gas, times=[*film_times, *[3000] * 15]), "unmixing.gif")
 """
 
 

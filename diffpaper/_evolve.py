@@ -390,7 +390,7 @@ def evolve(
     Notes
     -----
     Two starts with the same low bits get the same ideal coins. On a ring of a few dozen sites or less, that
-    can happen by chance in a long loop. "Random bits" in docs/formats.md gives the sizes and the remedy.
+    can happen by chance in a long loop. "Ideal coins" in docs/formats.md gives the sizes and the remedy.
 
     See Also
     --------
