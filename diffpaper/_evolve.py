@@ -385,12 +385,14 @@ def evolve(
         Also if walls hold every particle, or if a rule drives a low bit that is the same at every site.
         Also if you give `seed` or `run` without driver="random", and `y` is an array that was not made by
         `initial_state` with these values.
-        Also if a loop gives the same `seed` and `run` to every call, and so tosses the same coins again.
+        Also if ideal coins would follow from low bits that are all 0, or if a call goes on from the states
+        of an earlier call and repeats its coins. Other calls that share `seed` and `run` get no warning.
 
     Notes
     -----
-    Two starts with the same low bits get the same ideal coins. On a ring of a few dozen sites or less, that
-    can happen by chance in a long loop. "Ideal coins" in docs/formats.md gives the sizes and the remedy.
+    Two starts with the same low bits get the same ideal coins. So if you change the particles between two
+    calls, keep the low bits, as the help of `step` shows. On a ring of a few dozen sites or less, a long
+    loop can come back to the same low bits by chance. "Ideal coins" in docs/formats.md gives the remedy.
 
     See Also
     --------
@@ -463,7 +465,10 @@ def evolve(
     states, work = _kernels.record_orbit(_pinned(start, boundaries), start_time, rising_times, settings, run)
     jobs.run_here(work, progress)
 
-    if takes_a_step and driver == "random":  # This slip shows only at the end of the run.
+    # Slips with coins. The second shows only at the end of the run.
+    if takes_a_step and driver == "random":
+        if not (gives_seed or gives_run or earlier.driver == "random"):
+            _slips.warn_if_low_bits_were_dropped(start)
         _slips.warn_if_coins_come_again(start, end=states[-1])
 
     fields = {"times": times, "states": states[order], "driver": driver, "seed": seed, "run": run}

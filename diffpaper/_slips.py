@@ -100,6 +100,16 @@ def warn_of_idle_seed() -> None:
     )
 
 
+def warn_if_low_bits_were_dropped(start: NDArray[np.uint8]) -> None:
+    """For coins that follow from the start alone. Low bits that are all 0 cannot tell two calls apart."""
+    if start.size * start.ndim >= _FEWEST_COINS and not _rule.low_bits(start).any():
+        checks.warn(
+            "the low bits are 0 at every site. Ideal coins follow from them, so all such calls toss the same "
+            "coins. Begin each run with initial_state(particles, seed=r), with its own r. If you change the "
+            "particles between calls, keep the low bits, as the help of `step` shows"
+        )
+
+
 def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -> None:
     """Warn if a run with coins ended on the low bits with which it began.
 
@@ -111,7 +121,7 @@ def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -
         checks.warn(
             "this call tosses the same coins as the call that made its start, because both have the same "
             "`seed` and `run`. In a loop the particles will not diffuse. Leave `seed` and `run` out of "
-            "evolve, and each call gets coins of its own"
+            "evolve, and give it the states themselves. Each call then gets coins of its own"
         )
 
 

@@ -92,7 +92,7 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
         def advance(y, steps, coins):
             for _ in range(steps):
                 low_bits = coins.integers(0, 4, y.shape)  # For a ring write 2, and in 3D write 8.
-                y = (y // 4 * 4 + low_bits).astype(np.uint8)  # Here too.
+                y = (y // 4 * 4 + low_bits).astype(np.uint8)  # Change both 4s in the same way.
                 y = dp.step(y)  # Put your reaction before this line.
             return y
 

@@ -177,7 +177,8 @@ def load_result(path: StrPath) -> Orbit | Ensemble:
     Returns
     -------
     Orbit or Ensemble
-        Whichever the file holds. An orbit has its settings, so `evolve` can go on from it.
+        Whichever the file holds. An orbit has its settings, so `evolve` can go on from it. A setting
+        that the file lacks gets its default.
 
     Examples
     --------

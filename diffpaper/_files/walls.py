@@ -52,7 +52,7 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
     ------
     ValueError
         If the file is not a picture that can be read, or if it shows no walls. Also if the maze is too fine
-        for the lattice. The message then gives a larger `size` that has been tried.
+        for the lattice. The message then gives a larger `size` that passes this check.
 
     See Also
     --------
@@ -61,12 +61,13 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
     Notes
     -----
     The light in a photo is often uneven. So a pixel counts as dark if it is less than 0.8 times as bright as
-    the paper near it. A site becomes a wall if more than 1% of its pixels are dark. So thin lines stay
-    closed, but walls grow a little, and a passage that is less than two sites wide may close.
+    the paper near it. A site becomes a wall if more than 1% of its pixels are dark. So a line stays closed
+    unless it is thinner than about a fiftieth of a site. But walls grow a little, and a passage that is less
+    than two sites wide may close.
 
-    A *room* is a piece that the walls leave open. A maze is too fine if the largest room on the lattice
-    has less than half the area of the largest room in the picture. A closed door that cuts off less than
-    that is not noticed, so compare the walls with your picture, as notebook 6 does.
+    A *room* is a set of open sites that are connected, also through doors. A maze is too fine if the largest
+    room on the lattice has less than half the area of the largest room in the picture. So a closed door that
+    cuts off only a smaller part is not noticed. Compare the walls with your picture, as notebook 6 does.
 
     Pale lines, as on a whiteboard, may get gaps, and ruled paper or a narrow shadow may give false walls.
     A very deep shadow can become a wall too. A grey or coloured line can be lost where it crosses the edge

@@ -174,7 +174,7 @@ def field(
     limit : float, optional
         Give a limit, in place of `vmax`, to draw a difference. The colours then run from red at -limit
         through white to blue at +limit. If you give neither, and some values are below 0, the limit is the
-        largest size of a value, rounded up. Give the same limit to all the maps that you compare.
+        largest absolute value, rounded up. Give the same limit to all the maps that you compare.
     walls : list of sites, mask or NumPy index, optional
         Sites to draw as walls, in amber. They are named as for `evolve`. A missing value (NaN) is no
         wall: it is transparent.

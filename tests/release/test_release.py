@@ -206,7 +206,7 @@ def test_a_figure_is_made_from_a_copy_of_its_notebook(path):
 @pytest.mark.slow
 @for_each("manifest.json")
 def test_manifest(tmp_path, path):
-    """Figure 1 is made again, and Figure 3's entry is kept."""
+    """The file is from `diffpaper figures 1 3`. Figure 1 is made again, and Figure 3's entry is kept."""
     copy = Path(shutil.copy(path, tmp_path))
     then = json.loads(copy.read_text())
     done = python("-m", "diffpaper", "figures", 1, "--check", "--out", tmp_path)
