@@ -346,7 +346,8 @@ def evolve(
     y : array of int with 1, 2 or 3 axes, or Orbit
         The states at time 0, usually from `initial_state`. If `y` is an orbit, the new orbit starts from
         the old one's last frame, at the time ``y.times[-1]``. It also keeps the old orbit's `sources`,
-        `sinks`, `walls`, `driver`, `seed` and `run`, except those that you give here.
+        `sinks`, `walls`, `driver`, `seed` and `run`, except those that you give here. But with ideal coins,
+        giving only one of `seed` and `run` makes a new seed.
     steps : int, optional
         How many steps to take.
     times : list of int, optional
@@ -390,9 +391,10 @@ def evolve(
 
     Notes
     -----
-    Two starts with the same low bits get the same ideal coins. So if you change the particles between two
-    calls, keep the low bits, as the help of `step` shows. On a ring of a few dozen sites or less, a long
-    loop can come back to the same low bits by chance. "Ideal coins" in docs/formats.md gives the remedy.
+    Two starts with the same low bits get the same ideal coins, so each call needs new low bits. If you change
+    the particles between two calls, take the low bits from the last frame of the call before. On a ring of a
+    few dozen sites or less, a long loop can come back to the same low bits by chance. "Ideal coins" in
+    docs/formats.md gives the remedy.
 
     See Also
     --------

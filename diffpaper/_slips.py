@@ -106,7 +106,7 @@ def warn_if_low_bits_were_dropped(start: NDArray[np.uint8]) -> None:
         checks.warn(
             "the low bits are 0 at every site. Ideal coins follow from them, so all such calls toss the same "
             "coins. Begin each run with initial_state(particles, seed=r), with its own r. If you change the "
-            "particles between calls, keep the low bits, as the help of `step` shows"
+            "particles between calls, take the low bits from the last frame of the call before"
         )
 
 
@@ -115,9 +115,8 @@ def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -
 
     Then the start is the end of an earlier call, which tossed the very same coins.
     """
-    if start.size * start.ndim >= _FEWEST_COINS and np.array_equal(
-        _rule.low_bits(start), _rule.low_bits(end)
-    ):
+    are_the_same = np.array_equal(_rule.low_bits(start), _rule.low_bits(end))
+    if are_the_same and start.size * start.ndim >= _FEWEST_COINS:
         checks.warn(
             "this call tosses the same coins as the call that made its start, because both have the same "
             "`seed` and `run`. In a loop the particles will not diffuse. Leave `seed` and `run` out of "

@@ -154,7 +154,7 @@ def test_when_a_loop_comes_back_to_the_same_low_bits(sites):
 
 def test_a_loop_that_drops_the_low_bits_is_told_to_keep_them():
     """`test_an_ordinary_loop_is_right_and_silent` follows this advice."""
-    with pytest.warns(UserWarning, match="low bits are 0 at every site.*seed=r.*keep the low bits"):
+    with pytest.warns(UserWarning, match="low bits are 0 at every site.*seed=r.*from the last frame"):
         coins(2 * np.array(BOX), 10)
     coins(2 * np.array(BOX), 10, seed=3)
     coins([0, 2, 2, 0], 10)  # On a tiny ring, such low bits come by chance.
