@@ -386,8 +386,8 @@ def evolve(
         Also if walls hold every particle, or if a rule drives a low bit that is the same at every site.
         Also if you give `seed` or `run` without driver="random", and `y` is an array that was not made by
         `initial_state` with these values.
-        Also if ideal coins would follow from low bits that are all 0, or if a call goes on from the states
-        of an earlier call and repeats its coins. Other calls that share `seed` and `run` get no warning.
+        Also if ideal coins follow only from low bits that are all 0, or if a call has the same coins and
+        steps as the call that made its start. Other calls that share `seed` and `run` get no warning.
 
     Notes
     -----
