@@ -92,10 +92,13 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
 
 def _unusual_settings(orbit: Orbit) -> dict[str, Any]:
     """The orbit's settings that are not the defaults."""
-    settings = {name: getattr(orbit, name) for name in _ORBIT_SETTINGS}
-    return {
-        name: value for name, value in settings.items() if not np.array_equal(value, getattr(Orbit, name))
-    }
+    settings = {}
+    for name in _ORBIT_SETTINGS:
+        value = getattr(orbit, name)
+        is_mask = isinstance(value, np.ndarray)  # The default of each mask is None.
+        if is_mask or value != getattr(Orbit, name):
+            settings[name] = value
+    return settings
 
 
 def _write_gif(orbit: Orbit, colours: Colours, file: BinaryIO) -> None:

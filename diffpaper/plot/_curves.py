@@ -78,7 +78,9 @@ def _draw_walls(ax: Axes, result: Ensemble, positions: NDArray[Any]) -> None:
     strips = np.column_stack([positions - widths / 2, widths])[result.walls]  # A left edge and a width.
     whole_height = ax.get_xaxis_transform()  # Under this, 0 and 1 are the bottom and the top of the axes.
     colour = np.divide(WALL, 255)
+    range_of_data = ax.dataLim.frozen()
     ax.broken_barh(strips.tolist(), (0, 1), transform=whole_height, color=colour, zorder=0, label="wall")
+    ax.dataLim = range_of_data  # matplotlib 3.9 would count the strips as data, and lengthen the axis.
 
 
 def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
