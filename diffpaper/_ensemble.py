@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import reprlib
 from concurrent.futures import Executor
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -70,7 +70,7 @@ class Ensemble:
         density = self.density
         return np.sqrt(density * (1 - density) / self.runs)
 
-    def at(self, times: ArrayLike) -> Ensemble:
+    def at(self, times: ArrayLike) -> Self:
         """Choose some of the times.
 
         Parameters
@@ -91,7 +91,8 @@ class Ensemble:
         (1, 5)
         """
         frames = checks.as_frame_numbers(times, self.times)
-        return replace(self, times=self.times[frames], counts=self.counts[frames])
+        chosen = {"times": self.times[frames], "counts": self.counts[frames]}
+        return checks.unchecked(type(self), vars(self) | chosen)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         """Open a pickle. In some, `walls` is missing."""

@@ -87,13 +87,6 @@ class Orbit:
             run=checks.as_whole_number("run", self.run),
         )
 
-    @classmethod
-    def _unchecked(cls, fields: dict[str, Any]) -> Self:
-        """An orbit of our own making. To check it would cost a pass over all frames, and repeat a warning."""
-        orbit = object.__new__(cls)
-        vars(orbit).update(fields)
-        return orbit
-
     @property
     def ndim(self) -> int:
         """The dimension of the lattice: 1, 2 or 3."""
@@ -129,7 +122,8 @@ class Orbit:
         (2, 6)
         """
         frames = checks.as_frame_numbers(times, self.times)
-        return self._unchecked(vars(self) | {"times": self.times[frames], "states": self.states[frames]})
+        chosen = {"times": self.times[frames], "states": self.states[frames]}
+        return checks.unchecked(type(self), vars(self) | chosen)
 
     def path(self, site: int | tuple[int, ...]) -> NDArray[np.int64]:
         """Follow one walker: the content of a site, whether that is a particle or a hole.
@@ -420,7 +414,7 @@ def evolve(
     if isinstance(y, Orbit):
         earlier = y
     else:
-        earlier = Orbit._unchecked({"times": np.array([0]), "states": start[np.newaxis]})
+        earlier = checks.unchecked(Orbit, {"times": np.array([0]), "states": start[np.newaxis]})
     start_time = int(earlier.times[-1])
 
     # The settings. One that is not given is taken from the earlier orbit.
@@ -474,7 +468,7 @@ def evolve(
         _slips.warn_if_coins_come_again(start, end=states[-1])
 
     fields = {"times": times, "states": states[order], "driver": driver, "seed": seed, "run": run}
-    return Orbit._unchecked(fields | boundaries.as_fields())
+    return checks.unchecked(Orbit, fields | boundaries.as_fields())
 
 
 def _is_initial_state(y: NDArray[np.uint8], seed: int, run: int) -> bool:

@@ -200,7 +200,7 @@ def load_result(path: StrPath) -> Orbit | Ensemble:
         }
         if "counts" in fields:
             return Ensemble(**fields)
-        orbit = Orbit._unchecked(fields)
+        orbit = checks.unchecked(Orbit, fields)
         check_stored(orbit)
         return orbit
 

@@ -12,12 +12,14 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 LARGEST = 2**62  # Leaves room for arithmetic on times and run numbers in 64 bits.
+
+_Result = TypeVar("_Result")
 
 
 # Single numbers
@@ -245,6 +247,17 @@ def require_result(value: Any) -> None:
             "result must be an Orbit or an Ensemble, which `evolve` and `ensemble` return, "
             f"got {_describe(value)}{_OWN_FRAMES}"
         )
+
+
+def unchecked(kind: type[_Result], fields: dict[str, Any]) -> _Result:
+    """Make an `Orbit` or an `Ensemble` from its fields, without the checks of its `__post_init__`.
+
+    This is for fields that we computed, or that are checked elsewhere. A second check would cost a pass over
+    all frames, and could repeat a warning. A setting that `fields` lacks has its default.
+    """
+    result = object.__new__(kind)
+    vars(result).update(fields)
+    return result
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import plot
 from .._evolve import Orbit, evolve, initial_state
+from .._shared import checks
 from .._shared.colours import MARK_COLOUR, Colours, key
 from .._walkers import LARGEST_FACTOR, Estimate, Measurement, measure
 from ._captions import counted, note_on_length, own_verdict, with_error
@@ -217,7 +218,8 @@ def drivers() -> Panel:
         y = initial_state(central_block(length, length // 5))
         with own_verdict():
             orbit = evolve(y, 2 * length, driver=driver, progress=False)
-        low_bits = Orbit._unchecked({"times": orbit.times, "states": orbit.states % 2})  # Meant as 0 and 1.
+        # These frames are meant to hold only 0 and 1, so we skip the warning of that.
+        low_bits = checks.unchecked(Orbit, {"times": orbit.times, "states": orbit.states % 2})
 
         remove_data(left)
         plot.spacetime(low_bits, ax=left)

@@ -159,7 +159,9 @@ def test_results_that_a_reader_made_open_whole(path):
         assert np.array_equal(stored[name].states, frames) and stored[name]._repr_png_()
     assert stored["ensemble of lists"].density.tolist() == [[0, 0.5, 1]]
     assert np.array_equal(stored["too few times"].states, frames) and len(stored["too few times"].times) == 5
-    assert stored["ensemble of fractions"].density.tolist() == [[0, 0.5, 1]]
+    fractions = stored["ensemble of fractions"]
+    assert fractions.density.tolist() == [[0, 0.5, 1]]
+    assert fractions.at(fractions.times).density.tolist() == [[0, 0.5, 1]] and fractions._repr_png_()
 
 
 @for_each("ensemble.npz")
