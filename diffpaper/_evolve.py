@@ -256,17 +256,22 @@ def _require_constant_contents(orbit: Orbit, places: NDArray[np.int64]) -> None:
     The rule only moves contents. So away from sources and sinks, such a change proves that a path is wrong.
     """
     shape = orbit.states.shape[1:]
-    is_pin = np.zeros(shape, bool)
+    is_pin = np.zeros(shape, bool)  # A pin is a source or a sink.
     for pins in (orbit.sources, orbit.sinks):
         if pins is not None:
             is_pin |= pins
 
-    sites = (np.ravel_multi_index(tuple(frame.T), shape, mode="wrap") for frame in places)
-    for frame, (site, next_site) in enumerate(pairwise(sites)):
-        content = orbit.states[frame].take(site) >> orbit.ndim
-        next_content = orbit.states[frame + 1].take(next_site) >> orbit.ndim
-        changes = content != next_content
-        if changes.any() and (changes & ~is_pin.take(site) & ~is_pin.take(next_site)).any():
+    # A path may run beyond the lattice's edge, so we wrap it. Each site then gets one number: its index in
+    # the flattened lattice, which is what `take` expects.
+    sites_in_each_frame = (np.ravel_multi_index(tuple(place.T), shape, mode="wrap") for place in places)
+    for frame, (sites, next_sites) in enumerate(pairwise(sites_in_each_frame)):
+        contents = orbit.states[frame].take(sites) >> orbit.ndim  # 1 for a particle, and 0 for a hole.
+        next_contents = orbit.states[frame + 1].take(next_sites) >> orbit.ndim
+        has_changed = contents != next_contents
+        if not has_changed.any():
+            continue
+        meets_a_pin = is_pin.take(sites) | is_pin.take(next_sites)
+        if (has_changed & ~meets_a_pin).any():
             raise ValueError(
                 f"these frames give no paths, because the frame at k = {orbit.times[frame + 1]} does not "
                 "follow from the one before it by the rule's exchanges. If the run had walls, sources or "

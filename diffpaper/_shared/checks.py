@@ -150,10 +150,10 @@ def as_density(name: str, value: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def as_states(value: ArrayLike, name: str = "y") -> NDArray[np.uint8]:
+def as_states(value: ArrayLike) -> NDArray[np.uint8]:
     """A lattice of states, in C order. It may be the caller's own array, so do not write to it."""
-    array = as_lattice(name, value)
-    _require_states(name, array, array.ndim)
+    array = as_lattice("y", value)
+    _require_states("y", array, array.ndim)
     return array.astype(np.uint8, order="C", copy=False)
 
 
