@@ -95,7 +95,7 @@ def _unusual_settings(orbit: Orbit) -> dict[str, Any]:
     settings = {}
     for name in _ORBIT_SETTINGS:
         value = getattr(orbit, name)
-        is_mask = isinstance(value, np.ndarray)  # The default of each mask is None.
+        is_mask = isinstance(value, np.ndarray)  # A mask is never the default, which is None.
         if is_mask or value != getattr(Orbit, name):
             settings[name] = value
     return settings

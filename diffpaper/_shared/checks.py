@@ -253,7 +253,7 @@ def unchecked(kind: type[_Result], fields: dict[str, Any]) -> _Result:
     """Make an `Orbit` or an `Ensemble` from its fields, without the checks of its `__post_init__`.
 
     This is for fields that we computed, or that are checked elsewhere. A second check would cost a pass over
-    all frames, and could repeat a warning. A setting that `fields` lacks has its default.
+    all frames, and could repeat a warning. If a setting is not in `fields`, it keeps its default.
     """
     result = object.__new__(kind)
     vars(result).update(fields)

@@ -218,7 +218,7 @@ def drivers() -> Panel:
         y = initial_state(central_block(length, length // 5))
         with own_verdict():
             orbit = evolve(y, 2 * length, driver=driver, progress=False)
-        # These frames are meant to hold only 0 and 1, so we skip the warning of that.
+        # `Orbit(...)` would warn that these frames hold only 0 and 1. Here that is what we want to show.
         low_bits = checks.unchecked(Orbit, {"times": orbit.times, "states": orbit.states % 2})
 
         remove_data(left)
