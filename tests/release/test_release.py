@@ -6,6 +6,7 @@ in all the folders. The folder of the last release also has its signatures and t
 """
 
 import dataclasses
+import hashlib
 import inspect
 import json
 import pickle
@@ -44,8 +45,6 @@ def for_each(*patterns):
 
 (SIGNATURES,) = kept("signatures.txt")
 (CHECKS,) = kept("checks.py")
-# docs/changelog.md says that these classes now take their settings only by keyword.
-SETTINGS_BY_KEYWORD = {"Orbit": "sources=", "Ensemble": "walls="}
 
 
 def load(path):
@@ -147,6 +146,40 @@ def test_an_orbit_goes_on_with_the_coins_that_nobody_named(path):
     assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
 
 
+@for_each("derived.npz", "derived.pickle")
+def test_an_orbit_goes_on_with_the_seed_that_came_from_its_start(path, tmp_path):
+    """The release made this orbit with neither `seed` nor `run`."""
+    stored = load(path)
+    whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 33, driver="random", seed=0)
+    assert np.array_equal(stored.states, whole.states[[0, 5, 10, 13]])
+    assert np.array_equal(dp.evolve(stored, 20).states, whole.states[13:])
+    assert_saved_as_then(dp.save_orbit, stored, path, tmp_path)
+
+
+@for_each("own_coins.npz", "own_coins.pickle")
+def test_a_readers_orbit_with_coins_goes_on_with_the_seed_0(path, tmp_path):
+    """It is `Orbit([0], [y], driver="random")`. Its .npz holds no seed."""
+    stored = load(path)
+    whole = dp.evolve(dp.initial_state(np.eye(5, 6), seed=3), 20, driver="random", seed=0, run=0)
+    assert np.array_equal(dp.evolve(stored, 20).states, whole.states)
+    assert_saved_as_then(dp.save_orbit, stored, path, tmp_path)
+
+
+@for_each("ensemble_coins.npz", "ensemble_coins.pickle")
+def test_an_ensemble_with_coins(path):
+    now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3, driver="random")
+    np.testing.assert_equal(vars(load(path)), vars(now))
+
+
+@pytest.mark.filterwarnings("ignore:without driver")
+@for_each("integers.json")
+def test_each_way_to_give_seed_and_run_keeps_its_integers(path):
+    """The file maps a call to the start of the SHA-256 of its integers."""
+    for call, then in json.loads(path.read_text()).items():
+        integers = np.asarray(eval(call, {"dp": dp, "gas": np.full(40, 0.5)}), "<i8")
+        assert hashlib.sha256(integers.tobytes()).hexdigest()[:16] == then, call
+
+
 @STILL
 @for_each("own.pickle")
 def test_results_that_a_reader_made_open_whole(path):
@@ -221,8 +254,6 @@ def test_manifest(tmp_path, path):
 @pytest.mark.parametrize("line", SIGNATURES.read_text().splitlines())
 def test_a_function_takes_the_arguments_that_it_took(line):
     name, _, arguments = line.partition("(")
-    if first_setting := SETTINGS_BY_KEYWORD.get(name):
-        arguments = arguments.replace(first_setting, f"*, {first_setting}")
     then = inspect.signature(eval(f"lambda {arguments[:-1]}: 0")).parameters
     now = inspect.signature(attrgetter(name)(dp)).parameters
     for place, old in enumerate(then.values()):
