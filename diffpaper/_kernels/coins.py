@@ -27,7 +27,7 @@ class Start(NamedTuple):
     @classmethod
     def of(cls, density: NDArray[Any]) -> Start:
         flat = density.ravel()
-        uncertain = np.flatnonzero((flat > 0) & (flat < 1))
+        (uncertain,) = ((flat > 0) & (flat < 1)).nonzero()
         return cls(flat == 1, uncertain, flat[uncertain].astype(np.float64))
 
 

@@ -44,7 +44,7 @@ class Constant(int):
 def _constants_in(argument: Any) -> tuple[int, ...]:
     if not isinstance(argument, tuple):
         return ()
-    return tuple(field for field in argument if isinstance(field, Constant))
+    return tuple([field for field in argument if type(field) is Constant])
 
 
 def with_constants(cls: Any) -> Any:
@@ -88,7 +88,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         return dispatcher
 
     def call(*arguments: Any) -> Any:
-        constants = tuple(constant for argument in arguments for constant in _constants_in(argument))
+        constants = sum(map(_constants_in, arguments), start=())  # This joins the tuples.
         return compiled_for(constants)(*arguments)
 
     return call

@@ -45,6 +45,7 @@ Words = NDArray[Any]  # Both sets of planes, as a flat array of words.
 Table = NDArray[np.int64]
 
 _WORD_TYPES = {STRIPS: np.uint8, LABELS: np.uint32, FEW_RUNS: np.uint16, MANY_RUNS: np.uint64}
+_BIT_OF_STRIP = np.array([1, 2, 4, 8, 16, 32, 64, 128], np.uint8)
 
 
 class Settings(NamedTuple):
@@ -182,13 +183,16 @@ def _seam_table(sizes: Sizes, length: int) -> Table:
 
 def _pin_table(settings: Settings, use: int, rows: Table, lanes: int) -> Table:
     """For each word that holds a source or a sink: the bits to clear, and then the bits to set."""
+    is_pin = settings.sources | settings.sinks
+    if not is_pin.any():
+        return np.empty((0, 3), np.int64)
 
     def as_words(mask: NDArray[np.bool_]) -> NDArray[Any]:
         if use == STRIPS:
-            return _fold(mask).reshape(len(rows), -1)
+            return _fold(_strips(mask)).reshape(len(rows), -1)
         return (mask * np.int8(-1)).reshape(len(rows), -1)  # -1 has every bit set.
 
-    to_clear = as_words(settings.sources | settings.sinks)
+    to_clear = as_words(is_pin)
     to_set = as_words(settings.sources)
     row, column = np.nonzero(to_clear)
     return np.column_stack([rows[row] + column * lanes, to_clear[row, column], to_set[row, column]])
@@ -203,17 +207,18 @@ def _wall_plane(walls: NDArray[np.bool_], use: int, sizes: Sizes) -> Words | Non
     sites = plane[sizes.vector : -sizes.vector].reshape(*sizes.padded, sizes.lanes)
     with_border = sites[tuple(slice(side + 2) for side in sizes.sides)]
 
-    def part_of_walls(first: int) -> NDArray[np.bool_]:
-        """One strip of the mask, or all of it, with its border. It begins at index `first`."""
-        along_first_axis = np.arange(first - 1, first + sizes.sides[0] + 1)
-        borders = [(0, 0)] + [(1, 1)] * (walls.ndim - 1)
-        return np.pad(walls.take(along_first_axis, axis=0, mode="wrap"), borders, mode="wrap")
+    # The mask gets a border from its opposite edges. The last strips may run on beyond that border.
+    padded = walls
+    for axis, side in enumerate(sizes.sides):
+        length = 8 * side if use == STRIPS and axis == 0 else side
+        padded = _wrapped(padded, axis, -1, length + 1)
 
     if use == STRIPS:
-        for strip in range(8):
-            with_border[part_of_walls(strip * sizes.sides[0])] |= 1 << strip
+        height = sizes.sides[0]
+        strips = [padded[first : first + height + 2] for first in range(0, 8 * height, height)]
+        with_border[..., 0] = _fold(np.array(strips, np.uint8))
     else:
-        with_border[part_of_walls(0)] = np.iinfo(plane.dtype).max  # Every bit is set.
+        with_border[padded] = np.iinfo(plane.dtype).max  # Every bit is set.
     return plane
 
 
@@ -221,14 +226,26 @@ def _strip_shape(lattice: tuple[int, ...]) -> list[int]:
     return [math.ceil(lattice[0] / 8), *lattice[1:]]
 
 
-def _fold(bits: NDArray[Any]) -> NDArray[np.uint8]:
-    """Pack a lattice of 0 and 1 as STRIPS. Where the lattice runs out, the last strips go round it again."""
-    shape = _strip_shape(bits.shape)
-    strips = np.resize(bits.astype(np.uint8), (8, *shape))
-    folded = np.zeros(shape, np.uint8)
-    for bit, strip in enumerate(strips):
-        folded |= strip << bit
-    return folded
+def _strips(lattice: NDArray[Any]) -> NDArray[np.uint8]:
+    """The lattice as `[strip, *site]`. Where the lattice runs out, the last strips go round it again."""
+    shape = _strip_shape(lattice.shape)
+    end_to_end = _wrapped(lattice.astype(np.uint8, copy=False), 0, 0, 8 * shape[0])
+    return end_to_end.reshape(8, *shape)
+
+
+def _wrapped(lattice: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
+    """The indices from `start` to `stop` along an axis, where those beyond its ends go round the lattice.
+
+    They must include the whole lattice. `np.pad` gives the same, but takes far longer on a small array.
+    """
+    before = lattice.take(np.arange(start, 0), axis, mode="wrap")
+    after = lattice.take(np.arange(lattice.shape[axis], stop), axis, mode="wrap")
+    return np.concatenate([before, lattice, after], axis)
+
+
+def _fold(strips: NDArray[Any]) -> NDArray[np.uint8]:
+    """Eight strips of 0 and 1, `[strip, *site]`, as one byte for each site. Strip 0 goes into bit 0."""
+    return np.einsum("s,s...->...", _BIT_OF_STRIP, strips)  # The sum, over s, of each bit times its strip.
 
 
 def allocate(layout: Layout) -> Words:
@@ -256,6 +273,7 @@ def fill(words: Words, y: NDArray[np.uint8], time: int) -> None:
     planes = words.reshape(2, y.ndim + 1, sizes.plane_size)[time & 1]
     inside_border = tuple(slice(1, side + 1) for side in sizes.sides)
     bit_of_state = [y.ndim, *range(y.ndim)]  # For s, X, Y and Z.
+    strips = _strips(y)
     for plane, bit in zip(planes, bit_of_state, strict=True):
         padded = plane[sizes.vector : -sizes.vector].reshape(sizes.padded)
-        padded[inside_border] = _fold((y >> bit) & 1)
+        padded[inside_border] = _fold((strips >> bit) & 1)

@@ -40,7 +40,6 @@ def record_orbit(y: States, start: int, times: Times, settings: Settings, run: i
         words=words,
         states=states,
     )
-    job.compile()
     work = Work(lambda _: iter([job]), int(times[-1]) - start, words.nbytes, words.nbytes)
     return states[:size].reshape(len(times), *y.shape), work
 

@@ -55,7 +55,7 @@ class Job(ABC):
         """Do the job. Return its part of the result, and the job that goes on if there is more to do."""
         coming = self.times[self.frame : self.frame + self.most_frames]
         stop = min(self.time + self.most_steps, int(coming[-1]))
-        passed = coming[: np.searchsorted(coming, stop, "right")]
+        passed = coming[: coming.searchsorted(stop, "right")]
 
         values, later = self.run_until(stop, passed)
 
@@ -84,15 +84,17 @@ class Work(NamedTuple):
 
 def in_rising_order(times: NDArray[np.int64]) -> tuple[Times, Any]:
     """The distinct times in rising order, as jobs need them, and an index that undoes the sorting."""
-    if np.all(times[1:] > times[:-1]):
+    if (times[1:] > times[:-1]).all():
         return times, slice(None)  # Unlike an array of indices, this will not copy a large result.
     return np.unique(times, return_inverse=True)
 
 
 def run_here(work: Work, progress: bool | None) -> None:
     """Do the `work` of one run in this thread."""
-    job: Job | None = next(work.jobs(1))
+    first_job = next(work.jobs(1))
+    part, job = first_job()  # Any compiling is done here, before the bar's clock.
     with Progress(work.steps, progress) as bar:
+        bar.add(part.steps)
         while job is not None:
             part, job = job()
             bar.add(part.steps)

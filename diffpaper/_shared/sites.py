@@ -30,7 +30,7 @@ class Boundaries(NamedTuple):
 
     def present(self) -> dict[str, Any]:
         """The masks that hold any site, by name."""
-        return {name: mask for name, mask in self._asdict().items() if mask.any()}
+        return {name: mask for name, mask in self._asdict().items() if np.count_nonzero(mask)}
 
     def as_fields(self) -> dict[str, Any]:
         """All three by name, as a result keeps them: with None in place of a mask that holds no site."""
@@ -130,7 +130,7 @@ def _as_index(name: str, part: Any) -> Any:
     if isinstance(part, slice | EllipsisType):
         return part
     array = checks.as_real_array(name, part)
-    if array.dtype == bool:
+    if array.dtype.kind in "bi":  # Bools and signed integers.
         return array
     size = np.abs(array.astype(float))
     is_whole = (size <= checks.LARGEST) & (size == np.floor(size))
