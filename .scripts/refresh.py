@@ -55,7 +55,7 @@ def save_opening_film(folder: Path) -> None:
     A browser plays it, and LaTeX prints its first frame. LaTeX cannot read a GIF, and Jupyter Book cannot
     read a picture that is attached to a notebook.
     """
-    orbit = dp.evolve(dp.initial_state(lettering("diffusion", 200)[0][76:124]), 400)
+    orbit = dp.evolve(dp.initial_state(lettering("diffusion", 200)[0][76:124], seed=0), 400)
     dp.save_orbit(orbit.at(np.arange(1, 61) ** 2 // 9), folder / "dissolve.gif")
     with Image.open(folder / "dissolve.gif") as film:
         frames = [frame.convert("RGB") for frame in ImageSequence.Iterator(film)]
@@ -101,7 +101,7 @@ def main() -> None:
         for reference in stage.glob("*.npz"):
             write(DATA / reference.name, reference.read_bytes())
     dp.golly.write_rule(DATA / "Diffusion2D.rule")
-    dp.save_orbit(dp.evolve(dp.initial_state(dp.ca_letters()), 3000, every=30), IMAGES / "ca.gif")
+    dp.save_orbit(dp.evolve(dp.initial_state(dp.ca_letters(), seed=0), 3000, every=30), IMAGES / "ca.gif")
     with chdir(IMAGES):
         run_recipe("Grow a crystal")  # It writes crystal.gif.
 

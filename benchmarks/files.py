@@ -92,7 +92,7 @@ if __name__ == "__main__":
             path = Path(folder, name)
             case.make(path)
             measure(name, f"dp.load_pattern({str(path)!r}, {case.options})")
-        orbit = "dp.evolve(dp.initial_state(dp.ca_letters(size=50)), 8000)"
+        orbit = "dp.evolve(dp.initial_state(dp.ca_letters(size=50), seed=0), 8000)"
         measure("8,001-frame GIF", f"dp.save_orbit({orbit}, {folder!r} + '/long.gif')")
 
         print("The walls of a maze (target: 3 s and 0.5 GB)")

@@ -71,18 +71,20 @@ def target(rates: dict[str, float], ours: str, theirs: str, at_least: float) -> 
 
 def bar(length: int = 100, runs: int = 10_000, steps: int = 100_000, pool: ThreadPoolExecutor = ONE) -> Work:
     options: dict[str, Any] = {"runs": runs, "sources": 0, "sinks": -1, "executor": pool, "progress": False}
-    return lambda: dp.ensemble(np.zeros(length), [steps], **options).counts[0], length * runs * steps
+    return lambda: dp.ensemble(np.zeros(length), [steps], seed=0, **options).counts[0], length * runs * steps
 
 
 def plane(size: int = 250, runs: int = 128, steps: int = 1000, wall_share: float = 0) -> Work:
     walls = np.random.default_rng(0).random((size, size)) < wall_share
     options: dict[str, Any] = {"runs": runs, "walls": walls, "executor": ONE, "progress": False}
-    call = partial(dp.ensemble, dp.ca_letters(size=size), [steps], **options)
+    call = partial(dp.ensemble, dp.ca_letters(size=size), [steps], seed=0, **options)
     return lambda: call().counts[0], size**2 * runs * steps
 
 
 def orbit(size: int = 250, steps: int = 10_000, every: int = 10**9) -> Work:
-    call = partial(dp.evolve, dp.initial_state(dp.ca_letters(size=size)), steps, every=every, progress=False)
+    call = partial(
+        dp.evolve, dp.initial_state(dp.ca_letters(size=size), seed=0), steps, every=every, progress=False
+    )
     return lambda: call().states[-1], size**2 * steps
 
 
@@ -117,7 +119,7 @@ def figure_3(folder: Path) -> None:
 
 
 def figure_5(folder: Path) -> None:
-    y = dp.initial_state(dp.ca_letters())
+    y = dp.initial_state(dp.ca_letters(), seed=0)
     checked(lambda: peers.numba_torus(y, 1000) >> 2, plane(runs=1))
     entries = {
         "evolve": orbit(),
@@ -137,7 +139,7 @@ def figure_5(folder: Path) -> None:
 def one_step() -> None:
     """`_rule.step` is the rule in plain NumPy, which was the public `step` until version 1.1.0."""
     for shape, at_least in [((101,), 4), ((201, 201), 6), ((1000, 1000), 25), ((64, 64, 64), 3)]:
-        y = dp.initial_state(np.full(shape, 0.5))
+        y = dp.initial_state(np.full(shape, 0.5), seed=0)
         ours = (partial(dp.step, y), y.size)
         entries: dict[str, Work | None] = {"step": ours, "NumPy": checked(partial(_rule.step, y), ours)}
         rates = race(f"One step from Python, on {'×'.join(map(str, shape))} sites", entries)
@@ -155,9 +157,15 @@ def crystal(folder: Path) -> None:
 
 
 def many_paths() -> None:
-    ring = dp.evolve(dp.initial_state(np.arange(4000) % 2), 1000)
+    ring = dp.evolve(dp.initial_state(np.arange(4000) % 2, seed=0), 1000)
     seconds = min(timeit.repeat(ring.paths, number=1, repeat=5))
     print(f"\nThe paths of 2,000 particles over 1,000 steps: {seconds:.3f} s")
+
+
+def short_calls() -> None:
+    """The recipe's loop calls `initial_state` and `evolve` 5,000 times, on 301 sites with a wall."""
+    seconds = min(timeit.repeat(partial(run_recipe, "How much runs differ"), number=1, repeat=10))
+    print(f"\nOne turn of the loop in the recipe How much runs differ: {1e6 * seconds / 5000:.0f} µs")
 
 
 def scaling() -> None:
@@ -190,12 +198,12 @@ def interruptions() -> None:
     print("\nFrom Ctrl-C to the prompt")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     calls: dict[str, Callable[[], Any]] = {
-        "ensemble": partial(dp.ensemble, np.ones(100), [1e12]),
-        "ensemble, 790×790": partial(dp.ensemble, np.ones((790, 790)), [1e12]),
+        "ensemble": partial(dp.ensemble, np.ones(100), [1e12], seed=0),
+        "ensemble, 790×790": partial(dp.ensemble, np.ones((790, 790)), [1e12], seed=0),
         "evolve": orbit(steps=10**12, every=10**12)[0],
-        "diffusion_coefficient(3)": partial(dp.diffusion_coefficient, 3, steps=10**12),
+        "diffusion_coefficient(3)": partial(dp.diffusion_coefficient, 3, steps=10**12, seed=0),
     }
-    dp.diffusion_coefficient(steps=1)
+    dp.diffusion_coefficient(steps=1, seed=0)
     for name, call in calls.items():
         threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
         start = time.perf_counter() + 1
@@ -212,5 +220,6 @@ if __name__ == "__main__":
         one_step()
         crystal(Path(scratch))
         many_paths()
+        short_calls()
         scaling()
         interruptions()

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-EVOLVE = "import diffpaper as dp; dp.evolve(dp.initial_state([0, 1, 1, 0]), 10)"
+EVOLVE = "import diffpaper as dp; dp.evolve(dp.initial_state([0, 1, 1, 0], seed=0), 10)"
 FIGURES = [".venv/bin/diffpaper", "figures"]
 
 # The command, whether numba's cache is emptied before it, and how often it is run.

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _kernels, _slips
 from ._shared import checks, jobs
 from ._shared.limits import check_memory
+from ._shared.seeds import Seed, as_seed, as_seed_number
 from ._shared.sites import Mask, Sites, as_boundaries, as_mask
 
 
@@ -33,6 +34,11 @@ class Ensemble:
         In how many runs each site held a particle, at each time.
     walls : array of bool in the shape of the lattice, or None
         The sites that never exchanged. None means that there were none.
+    driver : int, "random" or None
+        What the low bits followed: an elementary rule, or ideal coins.
+    seed : int or None
+        The seed of the runs. Give it to `ensemble`, with the other arguments as before, to get the same
+        counts. `driver` and `seed` are None for counts of your own, and for results from before version 2.
 
     Examples
     --------
@@ -49,6 +55,8 @@ class Ensemble:
     counts: NDArray[np.int64]
     _: KW_ONLY
     walls: Mask | None = None
+    driver: int | str | None = None
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         """Bring each field into the form that the rest of the package relies on, or raise an error."""
@@ -56,8 +64,14 @@ class Ensemble:
         runs = checks.as_whole_number("runs", self.runs, 1)
         counts = checks.as_frames_of_counts(self.counts, times, runs)
         walls = as_mask("walls", self.walls, counts.shape[1:])
-        # The class is frozen, so `self.times = times` would be refused.
-        vars(self).update(times=times, runs=runs, counts=counts, walls=walls if walls.any() else None)
+        vars(self).update(  # The class is frozen, so `self.times = times` would be refused.
+            times=times,
+            runs=runs,
+            counts=counts,
+            walls=walls if walls.any() else None,
+            driver=None if self.driver is None else checks.as_driver(self.driver),
+            seed=None if self.seed is None else as_seed_number(self.seed),
+        )
 
     @property
     def density(self) -> NDArray[np.float64]:
@@ -81,7 +95,7 @@ class Ensemble:
         Returns
         -------
         Ensemble
-            The counts at these times only, with the same walls.
+            The counts at these times only, with the same walls, driver and seed.
 
         Examples
         --------
@@ -95,7 +109,7 @@ class Ensemble:
         return checks.unchecked(type(self), vars(self) | chosen)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        """Open a pickle. In some, `walls` is missing."""
+        """Open a pickle. In some, `walls`, `driver` or `seed` is missing."""
         vars(self).update(stored)
         with checks.opening_a_pickle():
             self.__post_init__()
@@ -117,7 +131,7 @@ def ensemble(
     times: ArrayLike,
     *,
     runs: int = 10_000,
-    seed: int = 0,
+    seed: Seed = None,
     sources: Sites = None,
     sinks: Sites = None,
     walls: Sites = None,
@@ -130,7 +144,8 @@ def ensemble(
 
     This measures the density ρ of the paper's equations (5) to (9), as its Figures 3 and 4 do. Each run
     starts from random low bits of its own. Run number r does not depend on how many runs there are, and
-    ``evolve(initial_state(particles, seed=seed, run=r), ..., seed=seed, run=r)`` replays it.
+    ``evolve(initial_state(particles, seed=s, run=r), ..., seed=s, run=r)`` replays it, where s is the
+    result's `seed`.
 
     Parameters
     ----------
@@ -141,8 +156,10 @@ def ensemble(
         The times k at which to count, in any order.
     runs : int, default 10_000
         The number of runs. Four times as many halve the noise.
-    seed : int, default 0
-        Chooses the random starts, from 0 to 2**64 - 1. A seed gives the same counts on every machine.
+    seed : int or numpy.random.Generator, optional
+        Chooses the random starts, and any coins. Without it, each call draws a new seed, which the result
+        keeps. A number from 0 to 2**64 - 1 gives the same counts in every call, on every machine.
+        A generator gives each call its next seed, so use one for a loop that you want to repeat.
     sources, sinks : list of sites, mask or NumPy index, optional
         Sites that are filled (sources) or emptied (sinks) at the start and after every step.
         Examples: ``0``, ``[0, -1]``, and in 2D ``[(5, 7), (2, 3)]`` or ``np.s_[:, 0]``.
@@ -183,14 +200,14 @@ def ensemble(
     In one step a particle goes left, stays or goes right, with the chances 1/4, 1/2 and 1/4.
 
     >>> import diffpaper as dp
-    >>> result = dp.ensemble([0, 0, 1, 0, 0], times=[1], runs=1_000_000)
+    >>> result = dp.ensemble([0, 0, 1, 0, 0], times=[1], runs=1_000_000, seed=0)
     >>> result.density.round(2)
     array([[0.  , 0.25, 0.5 , 0.25, 0.  ]])
     """
     density = checks.as_density("particles", particles)
     times = checks.as_times(times)
     runs = checks.as_whole_number("runs", runs, 1)
-    seed = checks.as_seed(seed)
+    seed = as_seed(seed)
     driver = checks.as_driver(driver)
     boundaries = as_boundaries(density.shape, sources, sinks, walls)
     if in_flight is not None:
@@ -204,7 +221,8 @@ def ensemble(
     # Plan the work, and see that it fits.
     rising_times, order = jobs.in_rising_order(times)
     settings = _kernels.Settings(boundaries.sources, boundaries.sinks, boundaries.walls, driver, seed)
-    work = _kernels.count_runs(boundaries.hold(density), rising_times, settings, runs)
+    density = boundaries.hold(density)  # With the sources filled and the sinks emptied.
+    work = _kernels.count_runs(density, rising_times, settings, runs)
     check_memory(
         8 * len(times) * density.size + work.lattice_bytes,
         f"an ensemble of {len(times):,} times of {density.size:,} sites",
@@ -212,7 +230,7 @@ def ensemble(
     )
 
     if times.any():
-        _slips.warn_if_nothing_can_move(density, boundaries)
+        _slips.warn_if_nothing_can_move(density, boundaries.walls)
         _slips.warn_if_bits_repeat(density.shape, driver, int(times.max()))
 
     # Each job counts some of the runs at some of the times. Add up what they find.
@@ -223,4 +241,4 @@ def ensemble(
 
     jobs.run_shared(work, collect, progress, executor, in_flight)
     counts_as_asked = counts[order].reshape(len(times), *density.shape)
-    return Ensemble(times, runs, counts_as_asked, walls=boundaries.walls)
+    return Ensemble(times, runs, counts_as_asked, walls=boundaries.walls, driver=driver, seed=seed)

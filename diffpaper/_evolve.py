@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import reprlib
 from dataclasses import KW_ONLY, dataclass
+from enum import Enum
 from itertools import pairwise
 from typing import Any, Self
 
@@ -14,7 +15,28 @@ from numpy.typing import ArrayLike, NDArray
 from . import _kernels, _rule, _slips
 from ._shared import checks, jobs
 from ._shared.limits import check_memory
-from ._shared.sites import Boundaries, Mask, Sites, as_boundaries
+from ._shared.seeds import Seed, as_seed, as_seed_and_run, as_seed_number
+from ._shared.sites import Mask, Sites, as_boundaries
+
+# The settings of bare states. They also stand for the settings that a stored orbit lacks, so they must never
+# change: a file with coins and without a seed goes on with the seed 0, and not with a new seed.
+PLAIN_SETTINGS: dict[str, Any] = {
+    "sources": None,
+    "sinks": None,
+    "walls": None,
+    "driver": 30,
+    "seed": 0,
+    "run": 0,
+}
+
+
+class _LeftOut(Enum):
+    """The default of `sources`, `sinks` and `walls` in `evolve`. None would mean that there are none."""
+
+    AS_IN_THE_ORBIT = "<as in the orbit>"
+
+    def __repr__(self) -> str:
+        return self.value  # Shift+Tab shows this.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,18 +62,20 @@ class Orbit:
         The sites that never exchanged. None means that there were none.
     driver : int or "random", default 30
         What the low bits followed: an elementary rule, or ideal coins.
-    seed, run : int, default 0
-        The two numbers from which ideal coins were tossed. Give both to `evolve` to get the same coins.
-        This `seed` may differ from yours, because `evolve` mixes the start's low bits into it.
+    seed, run : int
+        The two numbers from which ideal coins are tossed. Give both to `evolve` to get the same coins.
+        They say nothing of the start, and this `seed` may differ from the one that you gave to `evolve`.
+        If you make an orbit with coins yourself, they work as in `initial_state`: with neither, the orbit
+        gets a new seed.
 
     Examples
     --------
     >>> import diffpaper as dp
-    >>> orbit = dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10, every=5)
+    >>> orbit = dp.evolve(dp.initial_state([0, 1] * 25), 10, every=5)
     >>> orbit.times
     array([ 0,  5, 10])
     >>> orbit.states.shape
-    (3, 6)
+    (3, 50)
     >>> orbit.driver
     30
     >>> y = dp.initial_state([0, 0, 1, 1, 0, 0])
@@ -66,10 +90,14 @@ class Orbit:
     sinks: Mask | None = None
     walls: Mask | None = None
     driver: int | str = 30
-    seed: int = 0
-    run: int = 0
+    seed: Seed = None
+    run: int | None = None
 
     def __post_init__(self) -> None:
+        has_coins = checks.as_driver(self.driver) == "random"
+        seed = 0 if self.seed is None and not has_coins else self.seed  # A rule needs no new seed.
+        seed, run = as_seed_and_run(seed, self.run)
+        vars(self).update(seed=seed, run=run)
         self._check_fields()
         _slips.warn_if_frames_are_patterns(self.states)
 
@@ -83,7 +111,7 @@ class Orbit:
             states=states,
             **boundaries.as_fields(),
             driver=checks.as_driver(self.driver),
-            seed=checks.as_seed(self.seed),
+            seed=as_seed_number(self.seed),
             run=checks.as_whole_number("run", self.run),
         )
 
@@ -117,9 +145,9 @@ class Orbit:
         Examples
         --------
         >>> import diffpaper as dp
-        >>> orbit = dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10)
+        >>> orbit = dp.evolve(dp.initial_state([0, 1] * 25), 10)
         >>> orbit.at([2, 7]).states.shape
-        (2, 6)
+        (2, 50)
         """
         frames = checks.as_frame_numbers(times, self.times)
         chosen = {"times": self.times[frames], "states": self.states[frames]}
@@ -220,7 +248,7 @@ class Orbit:
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         """Open a pickle. In some, the settings are missing or stand together under `_settings`."""
-        fields = dict(stored)
+        fields = PLAIN_SETTINGS | stored
         fields.update(fields.pop("_settings", {}))
         vars(self).update(fields)
         with checks.opening_a_pickle():
@@ -280,15 +308,15 @@ def _require_constant_contents(orbit: Orbit, places: NDArray[np.int64]) -> None:
             )
 
 
-def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArray[np.uint8]:
+def initial_state(particles: ArrayLike, *, seed: Seed = None, run: int | None = None) -> NDArray[np.uint8]:
     """Make the states from which a run starts: your particles, with random low bits.
 
     The *low bits* (X, and in more dimensions Y and Z) say which way each site faces. They must start at
     random, or nothing moves. After this start the rule uses no random numbers.
 
-    Call this once for each run, and not before each step. The same `seed` and `run` always give the same low
-    bits, so the same pairs would exchange again and again, and nothing would spread. To change the particles
-    during a run, keep the low bits, as the help of `step` shows.
+    Call this once for each run. If you call it before each step, with no seed or with a generator, the low
+    bits are tossed afresh: that is an experiment with ideal coins, and not with rule 30. To change the
+    particles during a run of rule 30, keep the low bits, as the help of `step` shows.
 
     Parameters
     ----------
@@ -296,10 +324,13 @@ def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArr
         1 (or True) for a particle, and 0 for an empty site. A value between them is a density: the site
         gets a particle with that chance, independently of all other sites, runs and low bits.
         Each axis needs at least 3 sites.
-    seed : int, default 0
-        Chooses the random bits, from 0 to 2**64 - 1. A seed gives the same states on every machine.
-    run : int, default 0
-        Gives the start of the run with this number in ``ensemble(particles, ..., seed=seed)``.
+    seed : int or numpy.random.Generator, optional
+        Chooses the random bits. With neither `seed` nor `run`, each call draws new ones. A number from 0 to
+        2**64 - 1 gives the same bits in every call, on every machine. A generator gives each call its next
+        seed, so use one for a loop that you want to repeat.
+    run : int, optional
+        Gives the start of the run with this number in ``ensemble(particles, ..., seed=seed)``. If you give
+        only one of `seed` and `run`, the other is 0.
 
     Returns
     -------
@@ -312,13 +343,12 @@ def initial_state(particles: ArrayLike, *, seed: int = 0, run: int = 0) -> NDArr
     >>> y = dp.initial_state([0, 0, 1, 1, 0, 0])
     >>> y // 2  # The particles.
     array([0, 0, 1, 1, 0, 0], dtype=uint8)
-    >>> gas = dp.initial_state([0.3] * 100_000)
+    >>> gas = dp.initial_state([0.3] * 100_000, seed=0)
     >>> print(f"{(gas // 2).mean():.2f}")
     0.30
     """
     density = checks.as_density("particles", particles)
-    seed = checks.as_seed(seed)
-    run = checks.as_whole_number("run", run)
+    seed, run = as_seed_and_run(seed, run)
     return _kernels.random_start(density, seed, run)
 
 
@@ -328,11 +358,11 @@ def evolve(
     *,
     times: ArrayLike | None = None,
     every: int = 1,
-    sources: Sites = None,
-    sinks: Sites = None,
-    walls: Sites = None,
+    sources: Sites = _LeftOut.AS_IN_THE_ORBIT,
+    sinks: Sites = _LeftOut.AS_IN_THE_ORBIT,
+    walls: Sites = _LeftOut.AS_IN_THE_ORBIT,
     driver: int | str | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     run: int | None = None,
     progress: bool | None = None,
 ) -> Orbit:
@@ -345,8 +375,7 @@ def evolve(
     y : array of int with 1, 2 or 3 axes, or Orbit
         The states at time 0, usually from `initial_state`. If `y` is an orbit, the new orbit starts from
         the old one's last frame, at the time ``y.times[-1]``. It also keeps the old orbit's `sources`,
-        `sinks`, `walls`, `driver`, `seed` and `run`, except those that you give here. But with ideal coins,
-        giving only one of `seed` and `run` makes a new seed.
+        `sinks`, `walls` and `driver`, except those that you give here.
     steps : int, optional
         How many steps to take.
     times : list of int, optional
@@ -357,17 +386,20 @@ def evolve(
     sources, sinks : list of sites, mask or NumPy index, optional
         Sites that are filled (sources) or emptied (sinks) at the start and after every step. Their low bits
         run on as usual. Examples: ``0``, ``[0, -1]``, and in 2D ``[(5, 7), (2, 3)]`` or ``np.s_[:, 0]``.
-        ``[]`` removes those of an orbit.
+        None means that there are none, also if `y` is an orbit that has some.
     walls : list of sites, mask or NumPy index, optional
         Sites that never exchange, and so keep what they hold. Their low bits run on as usual. They are
-        named as sources are. Walls are our addition, and are not in the paper.
+        named as sources are, and None means none. Walls are our addition, and are not in the paper.
     driver : int or "random", optional
         What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
         coins, which are tossed afresh at every step. The default is the paper's rule 30.
-    seed, run : int, optional
-        Only ideal coins use them, and you can leave them out: the coins then follow from the low bits of
-        `y`, so each random start gets coins of its own. To get other coins from the same start, give a
-        `seed`. If you give both, they name the coins whatever the start is, as for a run of `ensemble`.
+    seed : int or numpy.random.Generator, optional
+        Chooses the ideal coins. A rule tosses none. With neither `seed` nor `run`, each call draws new coins,
+        but an orbit that has coins goes on with its own. The same number gives the same coins from the same
+        start. A generator gives each call its next seed, so use one for a loop that you want to repeat.
+    run : int, optional
+        Together with `seed`, it gives the coins of the run with this number in `ensemble`, whatever the
+        start is. "Ideal coins" in docs/formats.md says what one of the two does alone.
     progress : bool, optional
         Whether to show a progress bar. By default it appears after two seconds of work.
 
@@ -383,17 +415,10 @@ def evolve(
         steps of rule 30 on 20 sites, or of rule 90 on 64. The particles may then freeze or fly. The warning
         cannot find every such side.
         Also if walls hold every particle, or if a rule drives a low bit that is the same at every site.
-        Also if you give `seed` or `run` without driver="random", and `y` is an array that was not made by
-        `initial_state` with these values.
-        Also if ideal coins follow only from low bits that are all 0, or if a call has the same coins and
-        steps as the call that made its start. Other calls that share `seed` and `run` get no warning.
-
-    Notes
-    -----
-    Two starts with the same low bits get the same ideal coins, so each call needs new low bits. If you change
-    the particles between two calls, take the low bits from the last frame of the call before. On a ring of a
-    few dozen sites or less, a long loop can come back to the same low bits by chance. "Ideal coins" in
-    docs/formats.md gives the remedy.
+        Also if you give numbers as `seed` or `run` without driver="random", and `y` is an array that was not
+        made by `initial_state` with these numbers.
+        Also if a call has the same coins and steps as the call that made its start. Other calls that share
+        their coins get no warning.
 
     See Also
     --------
@@ -414,31 +439,23 @@ def evolve(
     >>> dp.evolve(orbit, 2).times  # This goes on from the orbit's end.
     array([100, 101, 102])
     """
-    # Where the run starts. Bare states count as an orbit of one frame, at time 0, with the default settings.
+    # Where the run starts. Bare states count as an orbit of one frame, at time 0.
     start = checks.as_states(y.states[-1] if isinstance(y, Orbit) else y)
     if isinstance(y, Orbit):
         earlier = y
     else:
-        earlier = checks.unchecked(Orbit, {"times": np.array([0]), "states": start[np.newaxis]})
+        earlier = checks.unchecked(Orbit, PLAIN_SETTINGS | {"times": [0], "states": start[np.newaxis]})
     start_time = int(earlier.times[-1])
 
-    # The settings. One that is not given is taken from the earlier orbit.
-    sources = earlier.sources if sources is None else sources
-    sinks = earlier.sinks if sinks is None else sinks
-    walls = earlier.walls if walls is None else walls
+    # The settings. One that is left out is taken from the earlier orbit.
+    sources = earlier.sources if sources is _LeftOut.AS_IN_THE_ORBIT else sources
+    sinks = earlier.sinks if sinks is _LeftOut.AS_IN_THE_ORBIT else sinks
+    walls = earlier.walls if walls is _LeftOut.AS_IN_THE_ORBIT else walls
     boundaries = as_boundaries(start.shape, sources, sinks, walls)
+    particles = boundaries.hold(start >> start.ndim)  # With the sources filled and the sinks emptied.
     driver = checks.as_driver(earlier.driver if driver is None else driver)
-    gives_seed = seed is not None
-    gives_run = run is not None
-    seed = checks.as_seed(earlier.seed if seed is None else seed)
-    run = checks.as_whole_number("run", earlier.run if run is None else run)
-
-    # Ideal coins follow from the start, unless the reader has named them.
-    if driver == "random":
-        coins_go_on = earlier.driver == "random" and not (gives_seed or gives_run)
-        are_named = (gives_seed and gives_run) or coins_go_on or _is_initial_state(start, seed, run)
-        if not are_named:
-            seed = _seed_from_start(start, seed, run)
+    gives_numbers = (seed is not None or run is not None) and not isinstance(seed, np.random.Generator)
+    seed, run = _seed_and_run_of_coins(earlier, start, driver, seed, run)
 
     # The times to keep.
     if times is None:
@@ -451,29 +468,48 @@ def evolve(
     takes_a_step = end_time > start_time
     is_pattern = not isinstance(y, Orbit) and checks.warn_if_pattern(y, start)
     if takes_a_step:
-        _slips.warn_if_nothing_can_move(start >> start.ndim, boundaries)
+        _slips.warn_if_nothing_can_move(particles, boundaries.walls)
     if takes_a_step and driver != "random":
         if not is_pattern:  # A pattern's Y is 0 too, but one warning is enough.
             _slips.warn_if_a_low_bit_is_uniform(start)
         driven_since = 0 if driver == earlier.driver else start_time
         _slips.warn_if_bits_repeat(start.shape, driver, end_time - driven_since)
-        if (gives_seed or gives_run) and not isinstance(y, Orbit) and not _is_initial_state(start, seed, run):
+        if gives_numbers and not isinstance(y, Orbit) and not _is_initial_state(start, seed, run):
             _slips.warn_of_idle_seed()
 
     # The run itself. The kernel makes an empty array and the work that fills it, in order of time.
     rising_times, order = jobs.in_rising_order(times)
     settings = _kernels.Settings(boundaries.sources, boundaries.sinks, boundaries.walls, driver, seed)
-    states, work = _kernels.record_orbit(_pinned(start, boundaries), start_time, rising_times, settings, run)
+    pinned_start = (particles << start.ndim) | _rule.low_bits(start)
+    states, work = _kernels.record_orbit(pinned_start, start_time, rising_times, settings, run)
     jobs.run_here(work, progress)
 
-    # Slips with coins. The second shows only at the end of the run.
-    if takes_a_step and driver == "random":
-        if not (gives_seed or gives_run or earlier.driver == "random"):
-            _slips.warn_if_low_bits_were_dropped(start)
+    if takes_a_step and driver == "random":  # This slip shows only at the end of the run.
         _slips.warn_if_coins_come_again(start, end=states[-1])
 
     fields = {"times": times, "states": states[order], "driver": driver, "seed": seed, "run": run}
     return checks.unchecked(Orbit, fields | boundaries.as_fields())
+
+
+def _seed_and_run_of_coins(
+    earlier: Orbit, start: NDArray[np.uint8], driver: int | str, seed: Seed, run: int | None
+) -> tuple[int, int]:
+    """The two numbers that the new orbit keeps, from the arguments `seed` and `run` of `evolve`."""
+    gives_neither = seed is None and run is None
+    gives_both = seed is not None and run is not None
+    run = checks.as_whole_number("run", earlier.run if run is None else run)
+    if gives_neither and driver == "random" and earlier.driver != "random":
+        return as_seed(None), run  # Coins begin here, with a new seed.
+
+    seed = as_seed_number(earlier.seed) if seed is None else as_seed(seed)
+    if gives_neither or gives_both or driver != "random":
+        return seed, run
+
+    # Only one number is given, and a loop may give the same one with every start. So we mix the start into
+    # the seed, unless this is the start of that run in an ensemble, whose coins it must then get.
+    if _is_initial_state(start, seed, run):
+        return seed, run
+    return _seed_from_start(start, seed, run), run
 
 
 def _is_initial_state(y: NDArray[np.uint8], seed: int, run: int) -> bool:
@@ -520,9 +556,3 @@ def _listed_times(start_time: int, times: ArrayLike, steps: Any, every: Any, sit
 def _check_size(frames: int, sites: int, advice: str) -> None:
     frame_bytes = sites + 8  # A byte for each state, and eight for the time.
     check_memory(frames * frame_bytes, f"an orbit of {frames:,} frames of {sites:,} sites", advice)
-
-
-def _pinned(y: NDArray[np.uint8], boundaries: Boundaries) -> NDArray[np.uint8]:
-    """The states with the sources filled and the sinks emptied. The low bits stay as they are."""
-    s = y >> y.ndim
-    return (boundaries.hold(s) << y.ndim) | _rule.low_bits(y)

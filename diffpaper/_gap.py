@@ -110,9 +110,9 @@ def gaps(result: Ensemble, expected: ArrayLike) -> list[Gap]:
     >>> import diffpaper as dp
     >>> block = [0] * 40 + [1] * 20 + [0] * 40
     >>> theory = dp.theory.mean_field(block, times=[50])
-    >>> dp.gaps(dp.ensemble(block, times=[50], driver="random"), theory)[0].significant
+    >>> dp.gaps(dp.ensemble(block, times=[50], driver="random", seed=0), theory)[0].significant
     False
-    >>> dp.gaps(dp.ensemble(block, times=[50]), theory)[0].significant
+    >>> dp.gaps(dp.ensemble(block, times=[50], seed=0), theory)[0].significant
     True
     """
     checks.require_ensemble(result)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _rule
 from ._shared import checks
-from ._shared.sites import Boundaries, Mask
+from ._shared.sites import Mask
 
 # Two tosses of so many coins are equal by chance once in 10^9 times. On fewer low bits we cannot tell.
 _FEWEST_COINS = 30
@@ -71,21 +71,24 @@ def warn_if_frames_are_patterns(states: NDArray[np.uint8]) -> None:
         checks.warn(checks.SlipWarning(words, in_python=advice))
 
 
-def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> None:
-    """Warn if there are particles, and walls hold them all. `start` is the particles or their density."""
-    if not boundaries.walls.any():
+def warn_if_nothing_can_move(start: NDArray[Any], walls: Mask) -> None:
+    """Warn if there are particles, and walls hold them all.
+
+    `start` is the particles or their density, with the sources filled and the sinks emptied.
+    """
+    # Walls hold at most twice their number of particles: one inside each wall, and those that they shut in.
+    # Those are no more than the walls, because each has a wall of its own as its right neighbour.
+    if not 0 < np.count_nonzero(start) <= 2 * np.count_nonzero(walls):
         return
-    particles = boundaries.hold(start > 0)
-    is_open = ~boundaries.walls
+    is_open = ~walls
     for axis in range(start.ndim):
         can_exchange = is_open & (_rule.ahead(is_open, axis) | _rule.behind(is_open, axis))
-        if (particles & can_exchange).any():
+        if (can_exchange & (start > 0)).any():
             return
-    if particles.any():
-        checks.warn(
-            "no particle can ever move, because each is inside a wall or has walls on all sides. "
-            "`walls` must be True at the solid sites: if your mask is True at the open ones, give walls=~mask"
-        )
+    checks.warn(
+        "no particle can ever move, because each is inside a wall or has walls on all sides. "
+        "`walls` must be True at the solid sites: if your mask is True at the open ones, give walls=~mask"
+    )
 
 
 # Seeds and coins
@@ -94,20 +97,10 @@ def warn_if_nothing_can_move(start: NDArray[Any], boundaries: Boundaries) -> Non
 def warn_of_idle_seed() -> None:
     """For a `seed` or `run` that tosses no coins, and that did not make the start either."""
     checks.warn(
-        'without driver="random", the `seed` and `run` of evolve have no effect, so every value gives '
-        "the same orbit. Leave them out here. For another run, make another start, as in "
+        'without driver="random", the `seed` and `run` of evolve have no effect, because a rule tosses no '
+        "coins. Leave them out here, and give them where the start is made, as in "
         "evolve(initial_state(particles, seed=s), ...)"
     )
-
-
-def warn_if_low_bits_were_dropped(start: NDArray[np.uint8]) -> None:
-    """For coins that follow from the start alone. Low bits that are all 0 cannot tell two calls apart."""
-    if start.size * start.ndim >= _FEWEST_COINS and not _rule.low_bits(start).any():
-        checks.warn(
-            "the low bits are 0 at every site. Ideal coins follow from them, so all such calls toss the same "
-            "coins. Begin each run with initial_state(particles, seed=r), with its own r. If you change the "
-            "particles between calls, take the low bits from the last frame of the call before"
-        )
 
 
 def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -> None:
@@ -119,8 +112,8 @@ def warn_if_coins_come_again(start: NDArray[np.uint8], end: NDArray[np.uint8]) -
     if are_the_same and start.size * start.ndim >= _FEWEST_COINS:
         checks.warn(
             "this call tosses the same coins as the call that made its start, because both have the same "
-            "`seed` and `run`. In a loop the particles will not diffuse. Leave `seed` and `run` out of "
-            "evolve, and give it the states themselves. Each call then gets coins of its own"
+            "`seed` and `run`. In a loop the particles will not diffuse. Leave `seed` and `run` out, or "
+            "make a generator before the loop, with rng = numpy.random.default_rng(0), and give seed=rng"
         )
 
 

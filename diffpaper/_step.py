@@ -41,14 +41,15 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
     ====================  =====  ==========  ===============
 
     You can put a reaction of your own between two steps. Take the states apart, change the particles, and
-    put them together with the *same* low bits, as in the second example. Do not use `initial_state` for
-    that, because it replaces the low bits. The recipes "Add a reaction of your own", "Two kinds of particle"
-    and "Grow a crystal" in docs/recipes.md are whole examples. If nothing happens between the steps,
-    `evolve` is much faster.
+    put them together with the *same* low bits, as in the second example. `initial_state` would toss new
+    low bits, and so give ideal coins in place of rule 30. The recipes "Add a reaction of your own", "Two
+    kinds of particle" and "Grow a crystal" in docs/recipes.md are whole examples. If nothing happens between
+    the steps, `evolve` is much faster.
 
     For two kinds of particle, step two arrays. If both have the same low bits, the kinds move together: two
-    particles that start on different sites never share a site, so they can react only as neighbours. If
-    the kinds may share a site, give each its own `seed` in `initial_state`.
+    particles that start on different sites never share a site, so they can react only as neighbours. For
+    that, give `initial_state` the same number as `seed` for both. With no seed or with a generator, each
+    kind gets low bits of its own, and the kinds may share a site.
 
     Under rule 30, make *every* side of the lattice at least 50 sites long, also the width of a strip. On a
     shorter side the low bits can soon repeat, and then the particles freeze or fly. Unlike `evolve`, `step`
@@ -112,7 +113,7 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
 
     Here the left half of a ring is emptied before each step. In 2D, write 4 for 2, and in 3D write 8.
 
-    >>> y = dp.initial_state([1] * 100)
+    >>> y = dp.initial_state([1] * 100, seed=0)
     >>> for k in range(1000):
     ...     s, low_bits = divmod(y, 2)
     ...     s[:50] = 0

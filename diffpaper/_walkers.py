@@ -19,6 +19,7 @@ from . import _kernels
 from ._rule import DIRECTIONS
 from ._shared import checks, jobs
 from ._shared.limits import check_memory
+from ._shared.seeds import Seed, as_seed
 
 # For each dimension. The sizes are primes on whose rings the linear drivers (90, 150, ...) have long cycles.
 _DEFAULT_SIZE = {1: 10_007, 2: 131, 3: 37}
@@ -61,7 +62,7 @@ class Estimate:
     Examples
     --------
     >>> import diffpaper as dp
-    >>> D = dp.diffusion_coefficient()
+    >>> D = dp.diffusion_coefficient(seed=0)
     >>> D
     D = 0.3231 ± 0.0004
     >>> print(f"{D:.3f} is {D / 0.25 - 1:.0%} above 1/4")
@@ -136,7 +137,7 @@ def diffusion_coefficient(
     *,
     steps: int = 1000,
     driver: int | str = 30,
-    seed: int = 0,
+    seed: Seed = None,
     size: int | None = None,
     runs: int | None = None,
     progress: bool | None = None,
@@ -157,8 +158,9 @@ def diffusion_coefficient(
     driver : int or "random", default 30
         What the low bits follow: the number of an elementary rule from 0 to 255, or "random" for ideal
         coins, which are tossed afresh at every step.
-    seed : int, default 0
-        Chooses the random low bits at the start, from 0 to 2**64 - 1.
+    seed : int or numpy.random.Generator, optional
+        Chooses the random low bits. Without it, each call draws new ones. A number from 0 to 2**64 - 1 gives
+        the same estimate in every call. A generator gives each call its next seed.
     size : int, optional
         The number of sites along each axis. The default is 10,007 in 1D, 131 in 2D, and 37 in 3D.
     runs : int, optional
@@ -188,15 +190,15 @@ def diffusion_coefficient(
     Examples
     --------
     >>> import diffpaper as dp
-    >>> print(f"{dp.diffusion_coefficient():.2f}")
+    >>> print(f"{dp.diffusion_coefficient(seed=0):.2f}")
     0.32
-    >>> print(f"{dp.diffusion_coefficient(driver=90):.2f}")
+    >>> print(f"{dp.diffusion_coefficient(driver=90, seed=0):.2f}")
     0.25
     """
     ndim = checks.as_whole_number("ndim", ndim, 1, 3)
     steps = checks.as_whole_number("steps", steps, 1)
     driver = checks.as_driver(driver)
-    seed = checks.as_seed(seed)
+    seed = as_seed(seed)
     runs = checks.as_whole_number("runs", _DEFAULT_RUNS[ndim] if runs is None else runs, 2)
     largest_size = int(2 ** (31 / ndim))  # A walker's label must fit in 32 bits.
     size = checks.as_whole_number("size", _DEFAULT_SIZE[ndim] if size is None else size, 3, largest_size)

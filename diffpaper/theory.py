@@ -163,7 +163,7 @@ def mean_field(
 
     rho = boundaries.hold(rho)
     if times.any():
-        _slips.warn_if_nothing_can_move(rho, boundaries)
+        _slips.warn_if_nothing_can_move(rho, boundaries.walls)
     pinned = np.nonzero(boundaries.sources | boundaries.sinks)
     held = rho[pinned]
     is_open = np.where(boundaries.walls, 0.0, 1.0) if boundaries.walls.any() else None

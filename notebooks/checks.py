@@ -254,7 +254,9 @@ def exercise_3(blue: Any, orange: Any, meetings: Any) -> str:
     require_orbit_of_ink("blue", blue, (site >= 30) & (site < 60))
     require_orbit_of_ink("orange", orange, (site >= 60) & (site < 90))
     if not np.array_equal(blue.states % 2, orange.states % 2):
-        raise Wrong("The two runs have different X, so they make different exchanges. Use one seed for both.")
+        raise Wrong(
+            "The two runs have different X, so they make different exchanges. Give both starts seed=seed."
+        )
 
     count = as_number("meetings", meetings)
     blue_is_left = blue.particles & np.roll(orange.particles, -1, axis=1)  # [time, site]

@@ -55,14 +55,14 @@ def test_any_run_can_be_replayed(monkeypatch, shape, largest_tile):
 @pytest.mark.parametrize("shape", [(40,), (9, 14)])
 def test_with_ideal_coins_the_mean_is_the_mean_field(shape):
     rho = density(shape)
-    result = dp.ensemble(rho, [0, 1, 30], runs=200_000, driver="random")
+    result = dp.ensemble(rho, [0, 1, 30], runs=200_000, driver="random", seed=0)
     assert_binomial(result, dp.theory.mean_field(rho, [0, 1, 30]))
 
 
 def test_a_particle_is_independent_of_neighbours_other_runs_and_low_bits():
     """At density 1/2, two independent bits agree half of the time."""
     half = np.full((30, 30, 30), 0.5)
-    y = dp.initial_state(half)
+    y = dp.initial_state(half, seed=0)
     s = y >> 3
     others = [np.roll(s, 1), *((y >> bit) & 1 for bit in range(3))]
     others += [dp.initial_state(half, run=run) >> 3 for run in (1, 64)]

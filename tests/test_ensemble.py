@@ -43,11 +43,13 @@ def test_pins_at_the_ends_and_inside(length, pins):
     p = pattern((length,))
     masks = {name: np.arange(length) == site % length for name, site in pins.items()}
     expected = sum(plain_orbit(dp.initial_state(p, run=run), 11, **masks)[[1, 11]] // 2 for run in range(100))
-    assert (dp.ensemble(p, [1, 11], runs=100, **pins).counts == expected).all()
+    assert (dp.ensemble(p, [1, 11], runs=100, seed=0, **pins).counts == expected).all()
 
 
 def bar(**options):
-    return dp.ensemble(np.zeros(40), [300, 5, 0, 100], runs=3000, sources=0, sinks=-1, **options).counts
+    return dp.ensemble(
+        np.zeros(40), [300, 5, 0, 100], runs=3000, seed=0, sources=0, sinks=-1, **options
+    ).counts
 
 
 @pytest.mark.parametrize("driver", [30, pytest.param("random", marks=pytest.mark.slow)])
@@ -67,7 +69,7 @@ def test_cutting_the_work_changes_nothing(monkeypatch, module, name, value, driv
 
 def test_several_tiles_to_a_job():
     p = pattern((10,))
-    with_last, without = (dp.ensemble(p, [3], runs=runs).counts for runs in (100_001, 100_000))
+    with_last, without = (dp.ensemble(p, [3], runs=runs, seed=0).counts for runs in (100_001, 100_000))
     assert (with_last - without == dp.evolve(dp.initial_state(p, run=100_000), 3).particles[-1]).all()
     assert without.sum() == 100_000 * p.sum()
 
@@ -114,10 +116,10 @@ def test_a_billion_runs_are_not_all_submitted():
             self.most = max(self.most, sum(not future.done() for future in self.futures))
             return self.futures[-1]
 
-    dp.ensemble(np.zeros(100), [1], runs=1)
+    dp.ensemble(np.zeros(100), [1], runs=1, seed=0)
     tracemalloc.start()
     with Counting() as pool, pytest.raises(InterruptedError):
-        dp.ensemble(np.zeros(100), [1000], runs=10**9, executor=pool, in_flight=3)
+        dp.ensemble(np.zeros(100), [1000], runs=10**9, executor=pool, in_flight=3, seed=0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert pool.most <= 3
@@ -132,16 +134,16 @@ def test_a_billion_runs_are_not_all_submitted():
 def test_ideal_coins_follow_the_mean_field(shape, pins):
     p = pattern(shape)
     times = [0, 1, 5, 40]
-    result = dp.ensemble(p, times, runs=50_000, driver="random", **pins)
+    result = dp.ensemble(p, times, runs=50_000, driver="random", seed=0, **pins)
     assert_binomial(result, dp.theory.mean_field(p, times, **pins))
 
 
 @pytest.mark.parametrize("driver", [30, 90])
 def test_one_particle_follows_the_exact_walk(driver):
-    result = dp.ensemble(np.arange(41) == 20, [10], runs=10**6, driver=driver)
+    result = dp.ensemble(np.arange(41) == 20, [10], runs=10**6, driver=driver, seed=0)
     assert_binomial(result, np.pad(dp.theory.displacement(10, driver=driver), 10))
 
 
 def test_the_bar_reaches_its_steady_state():
-    result = dp.ensemble(np.zeros(100), [100_000], sources=0, sinks=-1)
+    result = dp.ensemble(np.zeros(100), [100_000], sources=0, sinks=-1, seed=0)
     assert_binomial(result, np.linspace(1, 0, 100))

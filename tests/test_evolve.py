@@ -1,4 +1,5 @@
 import dataclasses
+import inspect
 import pickle
 
 import numpy as np
@@ -116,7 +117,7 @@ def test_a_pattern_in_place_of_states_warns(pattern):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("shape", [(50,), (9, 9)])
 def test_a_start_with_no_particles_is_silent(shape):
-    assert not dp.evolve(dp.evolve(dp.initial_state(np.zeros(shape)), 5), 5).particles.any()
+    assert not dp.evolve(dp.evolve(dp.initial_state(np.zeros(shape), seed=0), 5), 5).particles.any()
 
 
 @pytest.mark.parametrize("shape", [(21,), (9, 12), (4, 5, 6)])
@@ -141,6 +142,21 @@ def test_settings_can_change_on_the_way():
     first = dp.evolve(random_states((30,)), 7, driver=90, sources=0)
     rest = dp.evolve(first, 9, driver=30, sources=[])
     assert np.array_equal(rest.states, plain_orbit(first.states[-1], 9))
+
+
+@pytest.mark.parametrize("name", ["sources", "sinks", "walls"])
+def test_none_removes_an_orbits_sites_and_only_an_argument_that_is_left_out_keeps_them(name):
+    sites = {"sources": [0], "sinks": [10], "walls": [20]}
+    first = dp.evolve(random_states((30,)), 7, **sites)
+    last_frame = first.states[-1]
+    kept = dp.evolve(first, 60)
+    assert np.array_equal(kept.states, dp.evolve(last_frame, 60, **sites).states)
+
+    removed = dp.evolve(first, 60, **{name: None})
+    del sites[name]
+    assert getattr(removed, name) is None and not np.array_equal(removed.states, kept.states)
+    assert np.array_equal(removed.states, dp.evolve(last_frame, 60, **sites).states)
+    assert f"{name}: 'Sites' = <as in the orbit>," in str(inspect.signature(dp.evolve))
 
 
 def test_a_setting_of_0_replaces_the_orbits_own():
@@ -180,11 +196,13 @@ def test_listed_times_count_from_0_when_an_orbit_goes_on():
 @pytest.mark.filterwarnings("ignore:the low bit", "ignore:the bits of rule")
 def test_a_path_is_where_a_lone_particle_goes(shape, driver):
     """The low bits never look at s, so a walker in a crowd goes where a lone particle would."""
-    crowd = dp.evolve(dp.initial_state(np.full(shape, 0.5)), 200, driver=driver)
+    crowd = dp.evolve(dp.initial_state(np.full(shape, 0.5), seed=0), 200, driver=driver, seed=0)
     for site in [(0,) * len(shape), (-1,) * len(shape), (2, 1, 0)[: len(shape)]]:
         lone = np.zeros(shape)
         lone[site] = 1
-        places = np.argwhere(dp.evolve(dp.initial_state(lone), 200, driver=driver).particles)[:, 1:]
+        places = np.argwhere(dp.evolve(dp.initial_state(lone, seed=0), 200, driver=driver, seed=0).particles)[
+            :, 1:
+        ]
         path = crowd.path(site)
         assert path.shape == ((201,) if len(shape) == 1 else (201, len(shape)))
         path = path.reshape(places.shape)

@@ -63,5 +63,5 @@ def test_rounding_in_the_theory_is_no_gap():
 
 def test_a_wide_block_tells_034_from_the_truth():
     x = np.arange(300) - 150
-    result = dp.ensemble(abs(x) <= 50, [1000], runs=50_000)
+    result = dp.ensemble(abs(x) <= 50, [1000], runs=50_000, seed=0)
     assert dp.gaps(result, dp.theory.block(x / 50.5, 1000 / 50.5**2, 0.34))[0].significant

@@ -16,7 +16,9 @@ def bgolly(folder, y, steps):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "y", [dp.initial_state(dp.ca_letters()), random_states((37, 52)), random_states((40, 33))], ids=np.shape
+    "y",
+    [dp.initial_state(dp.ca_letters(), seed=0), random_states((37, 52)), random_states((40, 33))],
+    ids=np.shape,
 )
 def test_golly_runs_the_same_orbit(tmp_path, y):
     assert (dp.golly.read_rle(bgolly(tmp_path, y, 300)) == dp.evolve(y, 300, every=300).states[-1]).all()

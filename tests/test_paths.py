@@ -27,12 +27,12 @@ def test_each_path_is_where_that_particle_goes_when_it_is_alone(shape, share_of_
 
 
 def test_no_particles_and_no_steps():
-    assert dp.evolve(dp.initial_state(np.zeros((5, 5))), 4).paths().shape == (5, 0, 2)
+    assert dp.evolve(dp.initial_state(np.zeros((5, 5)), seed=0), 4).paths().shape == (5, 0, 2)
     assert dp.evolve([3, 0, 2], 0).paths().tolist() == [[0, 2]]
 
 
 def test_refusals(monkeypatch):
-    y = dp.initial_state(np.ones(1000))
+    y = dp.initial_state(np.ones(1000), seed=0)
     with pytest.raises(ValueError, match="kept every step"):
         dp.evolve(y, 10, every=2).paths()
     monkeypatch.setenv("DIFFPAPER_MAX_GB", "0.0005")
@@ -43,7 +43,7 @@ def test_refusals(monkeypatch):
 
 
 def own_frames(particles, steps, change=lambda y: y, **walls):
-    frames = [dp.initial_state(particles)]
+    frames = [dp.initial_state(particles, seed=0)]
     for _ in range(steps):
         frames.append(dp.step(change(frames[-1].copy()), **walls))
     return frames
@@ -82,3 +82,11 @@ def test_frames_with_a_sink_of_the_readers_own():
     with pytest.warns(UserWarning, match="after a sink has removed them"):
         advised = dp.Orbit(range(201), frames, sinks=12).paths()
     assert np.array_equal(advised, dp.evolve(frames[0], 200).paths())
+
+
+def test_a_hole_that_a_source_fills_keeps_its_path():
+    y = dp.initial_state(np.zeros(100), seed=0)
+    orbit = dp.evolve(y, 200, sources=50)
+    paths = [orbit.path(site) for site in range(45, 50)]
+    assert any(50 in path for path in paths)
+    assert np.array_equal(paths, [dp.evolve(y, 200).path(site) for site in range(45, 50)])

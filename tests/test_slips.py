@@ -15,11 +15,11 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def one_run(particles, steps, **settings):
-    return dp.evolve(dp.initial_state(particles), times=[steps], **settings)
+    return dp.evolve(dp.initial_state(particles, seed=0), times=[steps], seed=0, **settings)
 
 
 def many_runs(particles, steps, **settings):
-    return dp.ensemble(particles, [0, steps], runs=1, **settings)
+    return dp.ensemble(particles, [0, steps], runs=1, seed=0, **settings)
 
 
 def mean_field(particles, steps, **settings):
@@ -99,12 +99,12 @@ def test_the_misses_that_the_manual_admits():
         (40, 10**5),
     ]:
         one_run(np.ones(side), steps)
-    assert not (dp.evolve(dp.initial_state(np.ones(512)), 760, driver=90).states[256:] % 2).any()
+    assert not (dp.evolve(dp.initial_state(np.ones(512), seed=0), 760, driver=90).states[256:] % 2).any()
     assert not (one_run(np.ones(2048), 5000, driver=90).states % 2).any()
 
 
 def test_a_side_of_50_sites_is_not_told_to_have_50():
-    late = dp.Orbit(np.array([2**24]), dp.initial_state(np.ones(50))[np.newaxis])
+    late = dp.Orbit(np.array([2**24]), dp.initial_state(np.ones(50), seed=0)[np.newaxis])
     with pytest.warns(UserWarning, match="side of 50 sites .* not diffuse. Try fewer steps"):
         dp.evolve(late, 1)
 
@@ -136,13 +136,13 @@ def test_the_command_gives_only_advice_that_it_can_follow(tmp_path, capsys):
 @pytest.mark.parametrize("shape", [(9,), (4, 5)])
 @pytest.mark.parametrize("X", [0, 1])
 def test_a_start_whose_X_is_all_alike(shape, X):
-    y = dp.initial_state(np.indices(shape)[-1] % 2) // 2 * 2 + X
+    y = dp.initial_state(np.indices(shape)[-1] % 2, seed=0) // 2 * 2 + X
     for driver in (30, 1, 105):
         with pytest.warns(UserWarning, match=f"X is {X} at every site.*initial_state"):
             orbit = dp.evolve(y, 20, driver=driver)
         assert (orbit.particles == orbit.particles[0]).all()
     dp.evolve(y, 0)
-    dp.evolve(y, 20, driver="random")
+    dp.evolve(y, 20, driver="random", seed=0)
 
 
 @pytest.mark.parametrize(
@@ -151,13 +151,13 @@ def test_a_start_whose_X_is_all_alike(shape, X):
 @pytest.mark.parametrize("value", [0, 1])
 def test_a_start_whose_other_low_bit_is_all_alike(shape, axis, value):
     particles = np.indices(shape)[-1] == 4  # One column, which can spread only along x.
-    y = (dp.initial_state(particles) & ~np.uint8(2**axis)) + value * 2**axis
+    y = (dp.initial_state(particles, seed=0) & ~np.uint8(2**axis)) + value * 2**axis
     with pytest.warns(UserWarning, match=f"{'XYZ'[axis]} is {value} at every site.*initial_state") as caught:
         orbit = dp.evolve(y, 60)
     assert len(caught) == 1
     in_each_column = orbit.particles.reshape(61, -1, shape[-1]).sum(axis=1)
     assert (in_each_column[1:] == in_each_column[1]).all()  # Rule 30 turns all 1s into all 0s in one step.
-    mended = dp.evolve(dp.initial_state(particles), 60)
+    mended = dp.evolve(dp.initial_state(particles, seed=0), 60)
     assert mended.particles[-1][particles].mean() < 0.6
 
 
@@ -210,7 +210,7 @@ def test_the_warned_channel_is_wrong_and_both_remedies_mend_it():
         walls = np.pad(np.zeros((4, 60), bool), [(thickness, thickness), (0, 0)], constant_values=True)
         inside = slice(thickness, -thickness)
         ends = {"walls": walls, "sources": np.s_[inside, 1], "sinks": np.s_[inside, 0]}
-        result = dp.ensemble(0 * walls, [2000], runs=256, driver=driver, **ends)
+        result = dp.ensemble(0 * walls, [2000], runs=256, driver=driver, seed=0, **ends)
         return result.density.sum() / dp.theory.mean_field(0 * walls, [2000], **ends).sum()
 
     with pytest.warns(UserWarning, match="side of 6 sites"):
@@ -252,15 +252,15 @@ def test_walls_that_hold_every_particle(run):
 
 def test_paths_of_particles_in_walls():
     gas = np.full(60, 0.5)
-    orbit = dp.evolve(dp.initial_state(gas), 5, walls=np.s_[:20])
+    orbit = dp.evolve(dp.initial_state(gas, seed=0), 5, walls=np.s_[:20])
     counts = f"{orbit.particles[0, :20].sum()} of the {orbit.particles[0].sum()} particles"
     with pytest.warns(UserWarning, match=rf"{counts} are inside walls.*particles \* ~orbit.walls"):
         orbit.paths()
-    assert dp.evolve(dp.initial_state(gas * ~orbit.walls), 5, walls=orbit.walls).paths().min() >= 20
+    assert dp.evolve(dp.initial_state(gas * ~orbit.walls, seed=0), 5, walls=orbit.walls).paths().min() >= 20
 
 
 def test_paths_with_sources_and_sinks():
-    y = dp.initial_state(abs(np.arange(100) - 50) < 10)
+    y = dp.initial_state(abs(np.arange(100) - 50) < 10, seed=0)
     for pin in ({"sinks": 50}, {"sources": 0}):
         with pytest.warns(UserWarning, match="run without sources and sinks"):
             dp.evolve(y, 30, **pin).paths()
@@ -282,7 +282,7 @@ def test_a_list_of_as_many_sites_as_the_ring_has():
 
 
 def test_errors_name_the_remedy(monkeypatch):
-    orbit = dp.evolve(dp.initial_state(np.ones(100)), 100)
+    orbit = dp.evolve(dp.initial_state(np.ones(100), seed=0), 100)
     for function, result, remedy in [
         (dp.plot.field, many_runs(np.ones(5), 1), r"result.density\[-1\]"),
         (dp.plot.field, orbit, r"orbit.particles\[-1\]"),

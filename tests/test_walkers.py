@@ -24,19 +24,19 @@ def test_ideal_coins_give_4_to_the_minus_d(ndim):
 
 
 def test_rule_30_in_3d_is_within_one_percent_of_1_64():
-    found = dp.diffusion_coefficient(3, steps=200, runs=RUNS)
+    found = dp.diffusion_coefficient(3, steps=200, runs=RUNS, seed=0)
     assert abs(found.value - 1 / 64) + ERRORS * found.stderr < 0.01 / 64
 
 
 @pytest.mark.parametrize("steps", [3, 10])
 def test_against_exact_enumeration(steps):
     exact = dp.theory.displacement(steps) @ np.arange(-steps, steps + 1) ** 2 / (2 * steps)
-    found = dp.diffusion_coefficient(steps=steps, runs=RUNS)
+    found = dp.diffusion_coefficient(steps=steps, runs=RUNS, seed=0)
     assert abs(found.value - exact) < ERRORS * found.stderr
 
 
 def test_the_default_is_precise_and_far_above_a_quarter():
-    found = dp.diffusion_coefficient()
+    found = dp.diffusion_coefficient(seed=0)
     assert found.stderr < 0.001
     assert found.value - 1 / 4 > ERRORS * found.stderr
 
@@ -66,7 +66,7 @@ def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, size_of_
             path = np.argwhere(dp.evolve(y, steps).particles)[:, 1:]
             moves.append(((np.diff(path, axis=0) + 1) % size - 1).sum(axis=0)[::-1] * [1, -1, 1][:ndim])
     expected = np.transpose(moves) @ np.array(moves) / len(moves) / (2 * steps)
-    found = dp.diffusion_coefficient(ndim, steps=steps, size=size, runs=3)
+    found = dp.diffusion_coefficient(ndim, steps=steps, size=size, runs=3, seed=0)
     assert found.tensor == pytest.approx(expected)
     each_runs_D = np.square(moves).reshape(3, -1).mean(axis=1) / (2 * steps)
     assert found.stderr == pytest.approx(sem(each_runs_D))
@@ -90,13 +90,13 @@ def test_against_particles_followed_one_by_one(monkeypatch, ndim, size, size_of_
 )
 def test_walkers_that_fly_or_freeze(settings):
     with pytest.warns(UserWarning, match="not diffusion.*fly or freeze") as caught:
-        dp.diffusion_coefficient(**{"runs": 16} | settings)
+        dp.diffusion_coefficient(**{"runs": 16, "seed": 0} | settings)
     assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_the_warning_gives_the_values_at_both_times():
     with pytest.warns(UserWarning, match="not diffusion") as caught:
-        early, late = (dp.diffusion_coefficient(driver=184, steps=k, size=101) for k in (100, 201))
+        early, late = (dp.diffusion_coefficient(driver=184, steps=k, size=101, seed=0) for k in (100, 201))
     assert f"{early:.3g} after 100 steps and {late:.3g} after 201" in str(caught[-1].message)
 
 
@@ -106,7 +106,7 @@ def test_the_warning_gives_the_values_at_both_times():
 )
 def test_diffusion_gets_no_warning_however_small_the_sample(ndim):
     for driver in (30, 60, 86, 90):
-        assert dp.diffusion_coefficient(ndim, steps=30, driver=driver, runs=2) > 0
+        assert dp.diffusion_coefficient(ndim, steps=30, driver=driver, runs=2, seed=0) > 0
     for size, runs, steps, seed in product([3, 4, 9], [2, 8], [1, 2, 3, 50], range(5)):
         dp.diffusion_coefficient(ndim, steps=steps, driver="random", size=size, runs=runs, seed=seed)
 

@@ -134,7 +134,7 @@ def test_an_ensemble_is_the_sum_of_its_runs(monkeypatch, shape, driver, largest_
 def test_on_dask():
     from distributed import Client
 
-    settings = {"times": [300], "runs": 3000, "walls": random_walls((20, 30))}
+    settings = {"times": [300], "runs": 3000, "seed": 0, "walls": random_walls((20, 30))}
     with Client(processes=False, host="tcp://127.0.0.1", dashboard_address=None) as client:
         shared = dp.ensemble(np.eye(20, 30), executor=client.get_executor(), **settings)
     assert np.array_equal(shared.counts, dp.ensemble(np.eye(20, 30), **settings).counts)
@@ -165,13 +165,13 @@ def test_the_closed_boxs_exact_mode(sites):
     times = np.array([1, 0, 200])
     expected = 0.5 + 0.5 * np.outer(shrinking**times, mode)
     assert dp.theory.mean_field(0.5 + 0.5 * mode, times, walls=0) == pytest.approx(expected, abs=1e-12)
-    assert_binomial(dp.ensemble(0.5 + 0.5 * mode, times, walls=0, driver="random"), expected)
+    assert_binomial(dp.ensemble(0.5 + 0.5 * mode, times, walls=0, driver="random", seed=0), expected)
 
 
 def test_under_rule_30_the_mode_fades_with_the_measured_d():
     mode = slowest_mode(100)
-    result = dp.ensemble(0.5 + 0.5 * mode, [3000], walls=0, runs=20_000)
-    D = dp.diffusion_coefficient()
+    result = dp.ensemble(0.5 + 0.5 * mode, [3000], walls=0, runs=20_000, seed=0)
+    D = dp.diffusion_coefficient(seed=0)
     height = result.density[0] @ mode / (mode @ mode)
     expected = 0.5 * np.exp(-D * (np.pi / 100) ** 2 * 3000)
     noise = 0.5 / np.sqrt(result.runs * (mode @ mode))  # An occupation has a variance of at most 1/4.
@@ -198,7 +198,7 @@ def test_ideal_coins_follow_the_mean_field(shape):
     density = np.random.default_rng(0).random(shape)
     settings = {"times": [1, 5, 60], "walls": random_walls(shape), "sinks": np.unravel_index(1, shape)}
     expected = dp.theory.mean_field(density, **settings)
-    assert_binomial(dp.ensemble(density, runs=100_000, driver="random", **settings), expected)
+    assert_binomial(dp.ensemble(density, runs=100_000, driver="random", seed=0, **settings), expected)
     assert (expected[:, settings["walls"]] == density[settings["walls"]]).all()
 
 
@@ -256,7 +256,9 @@ def test_every_picture_shows_the_walls(orbit, tmp_path):
     "orbit", [(30,), (9, 12), pytest.param((5, 9, 12), marks=pytest.mark.slow)], indirect=True
 )
 def test_an_ensemble_keeps_its_walls(orbit, tmp_path):
-    result = dp.ensemble(np.full(orbit.walls.shape, 0.5), [0, 3], runs=2, walls=np.nonzero(orbit.walls))
+    result = dp.ensemble(
+        np.full(orbit.walls.shape, 0.5), [0, 3], runs=2, walls=np.nonzero(orbit.walls), seed=0
+    )
     dp.save_ensemble(result, tmp_path / "a.npz")
     for kept in (
         result,
@@ -266,9 +268,10 @@ def test_an_ensemble_keeps_its_walls(orbit, tmp_path):
     ):
         assert kept.walls.dtype == bool and np.array_equal(kept.walls, orbit.walls)
 
-    without = dp.ensemble(orbit.walls, [0], runs=2, walls=[])
+    without = dp.ensemble(orbit.walls, [0], runs=2, walls=[], seed=0)
     dp.save_ensemble(without, tmp_path / "b.npz")
-    assert without.walls is None and set(np.load(tmp_path / "b.npz")) == {"times", "runs", "counts"}
+    assert without.walls is None
+    assert set(np.load(tmp_path / "b.npz")) == {"times", "runs", "counts", "driver", "seed"}
     np.savez(tmp_path / "c.npz", **np.load(tmp_path / "b.npz"), walls=np.ones((4, 4), bool))
     with pytest.raises(ValueError, match="c.npz.*walls must be"):
         dp.load_result(tmp_path / "c.npz")
@@ -276,13 +279,13 @@ def test_an_ensemble_keeps_its_walls(orbit, tmp_path):
 
 def test_the_picture_of_an_ensemble_on_a_plane_shows_its_walls():
     walls = random_walls((9, 12))
-    ax = dp.plot.overview(dp.ensemble(~walls, [3], runs=2, walls=walls)).axes[0]
+    ax = dp.plot.overview(dp.ensemble(~walls, [3], runs=2, walls=walls, seed=0)).axes[0]
     assert np.array_equal((drawn_sites(ax) == WALL).all(axis=2), walls)
 
 
 @pytest.mark.parametrize("plot", [dp.plot.profiles, dp.plot.comparison, dp.plot.residuals])
 def test_the_curves_of_an_ensemble_show_its_walls(plot):
-    result = dp.ensemble(np.full(20, 0.5), [3], runs=10_000, walls=[4, 11, 12])
+    result = dp.ensemble(np.full(20, 0.5), [3], runs=10_000, walls=[4, 11, 12], seed=0)
     theory = [] if plot is dp.plot.profiles else [0.5]
     ax = plot(result, *theory, np.arange(20) / 2, ax=Figure().subplots())
     (strips,) = (each for each in ax.collections if each.get_label() == "wall")

@@ -24,17 +24,18 @@ def warm() -> None:
     for ndim, driver in _CASES:
         small = np.full((3,) * ndim, 0.5)
         large = np.ones((_LARGE_SIDE[ndim],) * ndim)
-        evolve(initial_state(small), 0, driver=driver)
-        step(initial_state(small))
-        ensemble(small, [0], runs=1, driver=driver)
-        ensemble(large, [0], runs=1, driver=driver)
-        diffusion_coefficient(ndim, steps=1, size=3, runs=2, driver=driver)
+        y = initial_state(small, seed=0)
+        evolve(y, 0, driver=driver, seed=0)
+        step(y)
+        ensemble(small, [0], runs=1, driver=driver, seed=0)
+        ensemble(large, [0], runs=1, driver=driver, seed=0)
+        diffusion_coefficient(ndim, steps=1, size=3, runs=2, driver=driver, seed=0)
 
     # Walls have kernels of their own. These are the ones that the notebooks use.
     for ndim in (2, 1):
         small = np.full((3,) * ndim, 0.5)
-        evolve(initial_state(small), 0, walls=0)
-        ensemble(small, [0], runs=1, walls=0)
+        evolve(initial_state(small, seed=0), 0, walls=0)
+        ensemble(small, [0], runs=1, walls=0, seed=0)
 
 
 def _end_with_parent() -> None:

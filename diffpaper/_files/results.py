@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from PIL import GifImagePlugin
 
 from .._ensemble import Ensemble
-from .._evolve import Orbit, check_stored, walls_of
+from .._evolve import PLAIN_SETTINGS, Orbit, check_stored, walls_of
 from .._shared import checks
 from .._shared.bitmaps import picture
 from .._shared.colours import Colours
@@ -25,8 +25,8 @@ from .reading import naming
 # The names of the arrays in an .npz.
 _ENSEMBLE_ARRAYS = {"times", "runs", "counts"}
 _ORBIT_ARRAYS = {"times", "states"}
-# Each of these is there only if it is not the default.
-_ORBIT_SETTINGS = ("sources", "sinks", "walls", "driver", "seed", "run")
+# Each of these is there only if it is not None. An orbit's are there only if they differ from PLAIN_SETTINGS.
+_ENSEMBLE_SETTINGS = ("walls", "driver", "seed")
 
 _GIF_SIZE = 400  # A small lattice is enlarged up to so many pixels.
 _GIF_LARGEST_SIDE = 65_535  # In pixels. The format has no more.
@@ -91,12 +91,12 @@ def save_orbit(orbit: Orbit, path: StrPath, *, colours: Colours = "particles") -
 
 
 def _unusual_settings(orbit: Orbit) -> dict[str, Any]:
-    """The orbit's settings that are not the defaults."""
+    """The orbit's settings that a file must hold."""
     settings = {}
-    for name in _ORBIT_SETTINGS:
+    for name, plain in PLAIN_SETTINGS.items():
         value = getattr(orbit, name)
-        is_mask = isinstance(value, np.ndarray)  # A mask is never the default, which is None.
-        if is_mask or value != getattr(Orbit, name):
+        is_mask = isinstance(value, np.ndarray)  # A mask is never the plain setting, which is None.
+        if is_mask or value != plain:
             settings[name] = value
     return settings
 
@@ -138,7 +138,7 @@ def save_ensemble(result: Ensemble, path: StrPath) -> None:
     path : str or Path
         The file. Its ending chooses the kind: ``.npz``, which `load_result` reads back, or ``.csv``, a table
         with the columns k, site, count, runs, density and stderr. A ``.csv`` can hold only a 1D lattice,
-        and it does not say where the walls are.
+        and it does not hold the walls, the driver or the seed.
 
     Examples
     --------
@@ -152,8 +152,9 @@ def save_ensemble(result: Ensemble, path: StrPath) -> None:
         raise ValueError(f"a .csv holds a 1D lattice, got one of shape {result.counts.shape[1:]}: use .npz")
     with atomic(path) as file:
         if suffix == ".npz":
-            walls: dict[str, Any] = {} if result.walls is None else {"walls": result.walls}
-            np.savez_compressed(file, times=result.times, runs=result.runs, counts=result.counts, **walls)
+            settings = {name: getattr(result, name) for name in _ENSEMBLE_SETTINGS}
+            known = {name: value for name, value in settings.items() if value is not None}
+            np.savez_compressed(file, times=result.times, runs=result.runs, counts=result.counts, **known)
         else:
             _write_csv(result, file)
 
@@ -180,16 +181,16 @@ def load_result(path: StrPath) -> Orbit | Ensemble:
     Returns
     -------
     Orbit or Ensemble
-        Whichever the file holds. An orbit has its settings, so `evolve` can go on from it. A setting
-        that the file lacks gets its default.
+        Whichever the file holds. An orbit has its settings, so `evolve` can go on from it. An
+        ensemble has its walls, driver and seed, if the file holds them.
 
     Examples
     --------
     >>> import diffpaper as dp
-    >>> dp.save_orbit(dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10, driver=90), "run.npz")
+    >>> dp.save_orbit(dp.evolve(dp.initial_state([0, 1] * 25), 10, driver=90), "run.npz")
     >>> orbit = dp.load_result("run.npz")
     >>> orbit, orbit.driver
-    (<Orbit: 6 sites, 11 frames up to k = 10>, 90)
+    (<Orbit: 50 sites, 11 frames up to k = 10>, 90)
     """
     path = as_path(path)
     with naming(path):
@@ -200,7 +201,7 @@ def load_result(path: StrPath) -> Orbit | Ensemble:
         }
         if "counts" in fields:
             return Ensemble(**fields)
-        orbit = checks.unchecked(Orbit, fields)
+        orbit = checks.unchecked(Orbit, PLAIN_SETTINGS | fields)
         check_stored(orbit)
         return orbit
 
@@ -211,8 +212,8 @@ def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
         with zipfile.ZipFile(path) as archive:
             members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
             names = set(members)
-            is_ensemble = names - {"walls"} == _ENSEMBLE_ARRAYS
-            is_orbit = names - set(_ORBIT_SETTINGS) == _ORBIT_ARRAYS
+            is_ensemble = names - set(_ENSEMBLE_SETTINGS) == _ENSEMBLE_ARRAYS
+            is_orbit = names - set(PLAIN_SETTINGS) == _ORBIT_ARRAYS
             if not (is_ensemble or is_orbit):
                 raise ValueError(
                     "an orbit has the arrays times and states, and an ensemble times, runs and counts, "

@@ -2,6 +2,7 @@
 
 checks      the checks of arguments, and warnings
 sites       the ways in which a user names sites, such as sources and sinks
+seeds       the ways in which a user gives a seed, and new seeds
 limits      how much memory and how many processors we may use
 jobs        long work as short jobs, on threads or on any other executor
 progress    the progress bar

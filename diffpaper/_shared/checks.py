@@ -46,10 +46,6 @@ def as_whole_number(name: str, value: Any, low: int = 0, high: int = LARGEST, wh
     raise TypeError(message)
 
 
-def as_seed(value: Any) -> int:
-    return as_whole_number("seed", value, 0, 2**64 - 1)
-
-
 def as_rule_number(value: Any) -> int:
     """A driver, where ideal coins would make no sense."""
     if isinstance(value, str):
@@ -80,7 +76,7 @@ def as_real_array(name: str, value: Any) -> NDArray[Any]:
         raise ValueError(f"{name} must be rectangular, but its parts differ in shape") from None
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers of at most 64 bits, got {_culprit(value, array)}")
-    _warn_if_masked(name, value, array.ndim)
+    _refuse_if_masked(name, value, array.ndim)
     return array
 
 
@@ -95,6 +91,18 @@ def _refuse_a_result(name: str, value: Any) -> None:
     raise TypeError(f"{name} must be an array, got {value!r}: for its last frame, write {last_frame}")
 
 
+def _refuse_if_masked(name: str, value: Any, ndim: int) -> None:
+    """Raise for a masked array, or a list of masked rows. NumPy would use the numbers under the mask."""
+    parts = value if ndim > 1 and isinstance(value, list | tuple) else [value]
+    for part in parts:
+        if isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part):
+            raise ValueError(
+                f"{name} must have a value everywhere, got a masked array: say what the masked values should "
+                f"be, as in {name}.filled(0). If the masked sites are obstacles, also give the mask "
+                "as `walls`"
+            )
+
+
 def _culprit(value: Any, array: NDArray[Any]) -> str:
     """The first item that is no number, such as pandas' missing value. Or else the whole value."""
     if array.dtype == object and array.ndim > 0:
@@ -106,7 +114,7 @@ def _culprit(value: Any, array: NDArray[Any]) -> str:
 
 def require_all(name: str, array: NDArray[Any], good: Any, allowed: str) -> None:
     """Raise unless `good` holds everywhere, and name the first value of `array` where it does not."""
-    if np.all(good):
+    if np.asarray(good).all():
         return
     first_bad = [int(i) for i in np.unravel_index(np.argmin(good), array.shape)]
     message = f"{name} must be {allowed}, got {array[*first_bad]}"
@@ -300,17 +308,6 @@ def warn(message: str | UserWarning) -> None:
         frame = frame.f_back
         level += 1
     warnings.warn(message, stacklevel=level)
-
-
-def _warn_if_masked(name: str, value: Any, ndim: int) -> None:
-    """Warn of a masked array, or a list of masked rows, since only the numbers under the mask are used."""
-    parts = value if isinstance(value, list | tuple) and ndim > 1 else [value]
-    if any(isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part) for part in parts):
-        warn(
-            f"{name} is a masked array, but its mask is ignored, and the numbers under it are used: "
-            f"say what they should be with {name}.filled(0). If the masked sites are obstacles, "
-            "also give the mask as `walls`."
-        )
 
 
 def warn_if_pattern(given: ArrayLike, y: NDArray[np.uint8]) -> bool:

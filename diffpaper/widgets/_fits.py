@@ -182,7 +182,7 @@ def _fit_panel(subject: str, simulate: Callable[..., _Experiment], controls: dic
 
 @own_verdict()
 def _simulate_bar(length: int, time: int, runs: int) -> _Experiment:
-    result = ensemble(np.zeros(length), [time], runs=runs, sources=0, sinks=-1, progress=False)
+    result = ensemble(np.zeros(length), [time], runs=runs, seed=0, sources=0, sinks=-1, progress=False)
     # Equation (10) measures distance in lengths of the bar, whose ends are length - 1 sites apart.
     x = np.linspace(0, 1, length)
     t = time / (length - 1) ** 2
@@ -222,7 +222,7 @@ def bar() -> Panel:
 def _simulate_block(width: int, time: int, runs: int, driver: int | str) -> _Experiment:
     length = 300
     centre = length // 2
-    result = ensemble(central_block(length, width), [time], runs=runs, driver=driver, progress=False)
+    result = ensemble(central_block(length, width), [time], runs=runs, seed=0, driver=driver, progress=False)
     # Equation (11) measures distance in half-widths of the block.
     half_width = width / 2
     x = (np.arange(length) - centre) / half_width

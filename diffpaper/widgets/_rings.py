@@ -215,7 +215,7 @@ def drivers() -> Panel:
 
     @default_style()
     def draw(driver: int, length: int) -> Drawing:
-        y = initial_state(central_block(length, length // 5))
+        y = initial_state(central_block(length, length // 5), seed=0)
         with own_verdict():
             orbit = evolve(y, 2 * length, driver=driver, progress=False)
         # `Orbit(...)` would warn that these frames hold only 0 and 1. Here that is what we want to show.

@@ -105,7 +105,8 @@ class _Upload(Panel):
         caption = f"{self.name} gives {particles} {on_sites(pattern.particles.shape)}"
         if cut is not None:
             caption += f" The threshold is {cut:g}, on a scale from 0 for no ink to 1 for full ink."
-        return Drawing(picture(initial_state(pattern.particles), "particles", SCALE * HEIGHT), caption)
+        y = initial_state(pattern.particles, seed=0)
+        return Drawing(picture(y, "particles", SCALE * HEIGHT), caption)
 
 
 def _as_threshold(text: str) -> float | None:

@@ -48,7 +48,7 @@ def test_gif_shows_the_orbit_with_a_stride_of_its_own():
         np.asarray(frame.convert("L"))[::9, ::9] < 128
         for frame in ImageSequence.Iterator(Image.open("a.gif"))
     ]
-    assert np.array_equal(frames, dp.evolve(dp.initial_state(GRID), 1000, every=10).particles)
+    assert np.array_equal(frames, dp.evolve(dp.initial_state(GRID, seed=0), 1000, every=10).particles)
 
 
 @pytest.mark.parametrize("pattern", ["row.txt", "grid.csv", "cube.npy"])
@@ -64,7 +64,7 @@ def test_pictures_in_every_dimension(pattern, out, steps):
 def test_golly():
     assert run("golly --out g") == run("golly grid.csv --out g --invert") == 0
     assert Path("g/Diffusion2D.rule").read_bytes() == (DATA / "Diffusion2D.rule").read_bytes()
-    assert (dp.golly.read_rle("g/CA.rle") == dp.initial_state(dp.ca_letters())).all()
+    assert (dp.golly.read_rle("g/CA.rle") == dp.initial_state(dp.ca_letters(), seed=0)).all()
     assert (dp.load_pattern("g/grid.rle") == 1 - GRID).all()
 
 
@@ -169,7 +169,7 @@ def test_output_to_a_pipe_in_any_code_page(monkeypatch, code_page):
 )
 @pytest.mark.filterwarnings("ignore:without driver")
 def test_golly_says_which_settings_it_will_not_follow(capsys, settings, lost):
-    orbit = dp.evolve(dp.initial_state(GRID), 3, **settings)
+    orbit = dp.evolve(dp.initial_state(GRID, seed=0), 3, **settings)
     dp.save_orbit(orbit, "a.npz")
     assert run("golly a.npz --out g") == 0
     assert [lost in line for line in capsys.readouterr().err.splitlines()] == [True] * bool(lost)

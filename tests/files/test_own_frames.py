@@ -51,7 +51,7 @@ def test_frames_of_floats_are_drawn(shape):
 
 
 def test_an_empty_ring_from_evolve_is_silent(tmp_path):
-    orbit = dp.evolve(dp.initial_state(np.zeros(50)), 5)
+    orbit = dp.evolve(dp.initial_state(np.zeros(50), seed=0), 5)
     dp.save_orbit(orbit.at([0, 5]), tmp_path / "a.gif", colours="states")
     dp.save_orbit(orbit, tmp_path / "a.npz")
     assert np.array_equal(dp.load_result(tmp_path / "a.npz").states, orbit.states)

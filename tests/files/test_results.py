@@ -14,7 +14,7 @@ def test_round_trips(tmp_path, shape):
     path = tmp_path / "a.npz"
     settings = {"driver": "random", "seed": 2**64 - 1, "run": 3, "sources": 0, "sinks": -1}
     for save, result in [
-        (dp.save_ensemble, dp.ensemble(y % 2, [9, 0, 9], runs=77)),
+        (dp.save_ensemble, dp.ensemble(y % 2, [9, 0, 9], runs=77, seed=0)),
         (dp.save_orbit, dp.evolve(y, 13, every=5)),
         (dp.save_orbit, dp.evolve(y, 13, every=5, **settings)),
     ]:
@@ -32,7 +32,7 @@ def test_csv(tmp_path):
     assert rows[2] == ["5", "1", "2", "4", "0.5", "0.25"] and len(rows) == 4
     for name, words in [("b.csv", "1D"), ("b.png", ".npz or .csv")]:
         with pytest.raises(ValueError, match=words):
-            dp.save_ensemble(dp.ensemble(np.eye(3), [1]), tmp_path / name)
+            dp.save_ensemble(dp.ensemble(np.eye(3), [1], seed=0), tmp_path / name)
 
 
 @pytest.mark.parametrize(

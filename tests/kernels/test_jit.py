@@ -12,14 +12,14 @@ import diffpaper as dp
 from tests.support import python
 
 # The smallest kernel, since it is compiled many times here.
-START = "import diffpaper as dp; print(dp.initial_state([0, 1, 0, 0, 1, 1]))"
+START = "import diffpaper as dp; print(dp.initial_state([0, 1, 0, 0, 1, 1], seed=0))"
 BINDER_START = Path(__file__).parents[2] / ".binder" / "start"
 
 
 def compiles(cache, before="", **env):
     """Whether a new process had to compile, by the line that says so. Its result must be right."""
     done = python("-c", before + START, env={"NUMBA_CACHE_DIR": str(cache), "TQDM_DISABLE": "", **env})
-    assert done.stdout == f"{dp.initial_state([0, 1, 0, 0, 1, 1])}\n"
+    assert done.stdout == f"{dp.initial_state([0, 1, 0, 0, 1, 1], seed=0)}\n"
     assert done.stderr in ("", "Compiling for a few seconds, this once.\n")
     return bool(done.stderr)
 
@@ -118,7 +118,7 @@ def test_no_writable_cache(tmp_path):
     wall.touch()
     env = {name: str(wall / "no") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
     done = python("-c", START + "; print(dp.__file__)", env=env, cwd=tmp_path)
-    assert done.stdout == f"{dp.initial_state([0, 1, 0, 0, 1, 1])}\n{package / '__init__.py'}\n"
+    assert done.stdout == f"{dp.initial_state([0, 1, 0, 0, 1, 1], seed=0)}\n{package / '__init__.py'}\n"
     assert not list(tmp_path.rglob("*.nbi"))
 
 
@@ -148,12 +148,12 @@ def test_after_warming_an_empty_cache_nothing_is_compiled(tmp_path):
         for shape in [(300,), (40_000,), (20, 30), (133, 200), (3, 4, 5), (37, 37, 37)]:
             for driver in (90, "random"):
                 for density in (np.ones(shape, bool), np.full(shape, 0.3, np.float32)):
-                    orbit = dp.evolve(dp.initial_state(density), 3)
+                    orbit = dp.evolve(dp.initial_state(density, seed=0), 3)
                     dp.step(np.asfortranarray(orbit.states[0]), driver=90, walls=density == 1)
                     dp.step(orbit.states[0].astype(int))
                     dp.evolve(orbit, times=[9, 5], driver=driver, run=0, sinks=0)
-                    dp.ensemble(density, [3, 1], runs=70, driver=driver, sources=0, progress=False)
-                dp.diffusion_coefficient(len(shape), steps=3, driver=driver, progress=False)
+                    dp.ensemble(density, [3, 1], runs=70, driver=driver, sources=0, seed=0, progress=False)
+                dp.diffusion_coefficient(len(shape), steps=3, driver=driver, seed=0, progress=False)
     """
     assert python("-c", code, env=env).stderr == ""
 

@@ -45,7 +45,9 @@ def test_jobs_of_one_width_on_a_worker_of_the_other(monkeypatch):
     """A new process has this machine's own width. Short jobs make the runs pass to and fro."""
 
     def bar(**options):
-        return dp.ensemble(np.full(40, 0.3), [301, 5, 0], runs=1100, sources=0, sinks=-1, **options).counts
+        return dp.ensemble(
+            np.full(40, 0.3), [301, 5, 0], runs=1100, seed=0, sources=0, sinks=-1, **options
+        ).counts
 
     expected = bar()
     monkeypatch.setattr(vector, "WIDTH", OTHER_WIDTH)
@@ -58,11 +60,13 @@ def test_jobs_of_one_width_on_a_worker_of_the_other(monkeypatch):
 def test_jobs_of_one_width_on_a_dask_worker_of_the_other(monkeypatch):
     from distributed import Client
 
-    expected = dp.ensemble(np.full(40, 0.3), [301, 5], runs=1100).counts
+    expected = dp.ensemble(np.full(40, 0.3), [301, 5], runs=1100, seed=0).counts
     monkeypatch.setattr(vector, "WIDTH", OTHER_WIDTH)
     monkeypatch.setattr(budget, "BUDGET", 500_000)
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
-        found = dp.ensemble(np.full(40, 0.3), [301, 5], runs=1100, executor=client.get_executor()).counts
+        found = dp.ensemble(
+            np.full(40, 0.3), [301, 5], runs=1100, executor=client.get_executor(), seed=0
+        ).counts
     assert np.array_equal(found, expected)
 
 
@@ -72,12 +76,14 @@ def test_jobs_of_one_width_on_a_dask_worker_of_the_other(monkeypatch):
 def test_every_kernel_in_the_other_width(monkeypatch, shape, driver):
     def results():
         density = random_states(shape) / 2 ** (len(shape) + 1)
-        settings = {"driver": driver, "sources": 0, "sinks": 2}
-        found = [dp.evolve(dp.initial_state(density), 9, **settings).states]
+        settings = {"driver": driver, "sources": 0, "sinks": 2, "seed": 0}
+        found = [dp.evolve(dp.initial_state(density, seed=0), 9, **settings).states]
         for largest_tile in (2**22, 0):
             monkeypatch.setattr(counts, "LARGEST_TILE", largest_tile)
             found.append(dp.ensemble(density, [0, 9], runs=600, **settings).counts)
-        found.append(dp.diffusion_coefficient(len(shape), steps=20, size=9, runs=2, driver=driver).tensor)
+        found.append(
+            dp.diffusion_coefficient(len(shape), steps=20, size=9, runs=2, driver=driver, seed=0).tensor
+        )
         return found
 
     expected = results()

@@ -49,7 +49,7 @@ def when_the_votes_end(votes, X, limit):
 def test_the_recipe_is_the_automaton_with_six_states(row):
     found = run_recipe("Two kinds of particle", {"[1] * 51 + [0] * 50": str(row)})
     votes = 2 * np.array([row]) - 1
-    X = dp.initial_state(row)[np.newaxis] % 2 == 1
+    X = dp.initial_state(row, seed=0)[np.newaxis] % 2 == 1
     assert [len(found["counts"]) - 1] == when_the_votes_end(votes, X, 100_000)
     assert (found["A"].sum(), found["B"].sum()) == (max(votes.sum(), 0), max(-votes.sum(), 0))
 
@@ -85,8 +85,12 @@ def test_the_reaction_approaches_its_law_from_above(driver):
     assert ratio[3999] == pytest.approx(1, abs=5 * error[1])
 
 
-def test_initial_state_in_the_loop_stops_the_reaction():
-    changes = {"2 * s + X": "dp.initial_state(s)", "100_000": "1000", ', ("ideal coins", 0.25, "orange")': ""}
+def test_initial_state_with_one_seed_in_the_loop_stops_the_reaction():
+    changes = {
+        "2 * s + X": "dp.initial_state(s, seed=0)",
+        "100_000": "1000",
+        ', ("ideal coins", 0.25, "orange")': "",
+    }
     density = run_recipe(REACTION, changes)["density"]
     assert density[10] == density[-1] > 0.25  # The law would give 0.01 at the end.
 

@@ -133,7 +133,9 @@ def test_the_walkers_on_30_sites_fly_in_the_end():
     The runs are the same at both times, and so the limit 3 only has to tell 2 from 4.
     """
     with warnings.catch_warnings(action="ignore"):
-        early, late = (dp.diffusion_coefficient(size=30, steps=k, runs=16) for k in (500_000, 1_000_000))
+        early, late = (
+            dp.diffusion_coefficient(size=30, steps=k, runs=16, seed=0) for k in (500_000, 1_000_000)
+        )
     assert 2 * late.value / early.value > 3
 
 

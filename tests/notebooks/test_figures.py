@@ -180,7 +180,7 @@ def test_the_titles_of_figure_2_keep_clear_of_the_edge(bar):
 
 
 @pytest.mark.parametrize("name", ["02_bar", "03_block"])
-@pytest.mark.parametrize(("D", "shown"), [("1 / 3", "0.333"), ("dp.diffusion_coefficient()", "0.323")])
+@pytest.mark.parametrize(("D", "shown"), [("1 / 3", "0.333"), ("dp.diffusion_coefficient(seed=0)", "0.323")])
 def test_a_legend_with_another_D(name, D, shown):
     def change(code):
         return code.replace("D = 1 / 4", f"D = {D}").replace("runs = 10_000", "runs = 64")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import sem
 
+import diffpaper as dp
 from tests.notebooks.recipes import run_recipe
 
 pytestmark = pytest.mark.slow
@@ -25,8 +26,16 @@ def test_the_porous_recipe_waits_long_enough_for_a_longer_picture(tmp_path, monk
 def test_single_file_from_random_and_from_even_places(start, factor):
     ratios = []
     for seed in range(20):
-        changes = {"np.full(1_000_000, rho)": start, "initial_state(gas)": f"initial_state(gas, seed={seed})"}
+        changes = {"np.full(1_000_000, rho)": start, "seed=0": f"seed={seed}"}
         found = run_recipe("Single file", changes)
         ratios.append(found["mean_square"] / (factor * found["law"]))
     # At the last time, 100 seeds put the mean 0.3% below the law.
     assert np.mean(ratios) == pytest.approx(0.997, abs=6 * sem(ratios))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_phases_with_coins_follow_the_mean_field():
+    counts = run_recipe("An experiment in phases")["counts"]  # The coins come last.
+    filled = dp.theory.mean_field(np.zeros(101), [2000], sources=1, walls=[0, 50])[0]
+    opened = dp.theory.mean_field(filled, [2000], walls=0)[0]
+    assert np.mean(counts) == pytest.approx(opened[51:].sum(), abs=5 * sem(counts))

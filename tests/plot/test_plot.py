@@ -129,7 +129,7 @@ def test_an_overview_of_an_ensemble_maps_the_density_at_each_time():
 @pytest.mark.parametrize("shape", [(9,), (5, 7), (3, 4, 5)])
 def test_results_display_in_jupyter(shape):
     y = random_states(shape)
-    for result in (dp.evolve(y, 20, every=20), dp.ensemble(y % 2, [9, 0, 9], runs=10)):
+    for result in (dp.evolve(y, 20, every=20), dp.ensemble(y % 2, [9, 0, 9], runs=10, seed=0)):
         assert Image.open(io.BytesIO(result._repr_png_())).convert("L").getextrema() == (0, 255)
         assert len(repr(result)) < 80
 
@@ -193,7 +193,7 @@ def scales_and_peaks(result):
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_cloud_that_spreads_is_seen_to_fade():
     block = np.pad(np.ones((6, 6)), 27)
-    result = dp.ensemble(block, [0, 20, 60, 100, 150, 400], runs=2000)
+    result = dp.ensemble(block, [0, 20, 60, 100, 150, 400], runs=2000, seed=0)
     bar, shades = scales_and_peaks(result)
     assert (bar.get_ylabel(), bar.get_ylim()) == ("density", (0, 1))
     assert np.allclose(shades, result.density.max(axis=(1, 2)))
@@ -203,7 +203,7 @@ def test_a_cloud_that_spreads_is_seen_to_fade():
 def thin_cloud():
     dot = np.zeros((61, 61))
     dot[30, 30] = 1
-    return dp.ensemble(dot, [0, 200, 2000], runs=2000)
+    return dp.ensemble(dot, [0, 200, 2000], runs=2000, seed=0)
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -212,7 +212,7 @@ def test_an_overview_shows_a_thin_cloud_and_tells_its_scale(thin_cloud):
     assert "logarithmic" in bar.get_ylabel() and shades[0] > shades[1] > shades[2] > 0.25
     bar, shades = scales_and_peaks(thin_cloud.at([200, 2000]))
     assert bar.get_ylabel() == "density" and 0.5 < shades[0] <= 1
-    (ax,) = dp.plot.overview(dp.ensemble(np.arange(301) == 150, [2000], runs=2000)).axes
+    (ax,) = dp.plot.overview(dp.ensemble(np.arange(301) == 150, [2000], runs=2000, seed=0)).axes
     assert ax.lines[0].get_ydata().max() > ax.get_ylim()[1] / 2.1
 
 

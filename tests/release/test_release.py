@@ -13,6 +13,7 @@ import pickle
 import shutil
 from operator import attrgetter
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import numpy as np
@@ -45,10 +46,23 @@ def for_each(*patterns):
 
 (SIGNATURES,) = kept("signatures.txt")
 (CHECKS,) = kept("checks.py")
+# docs/changelog.md gives the upgrade step for these.
+NEW_DEFAULTS = {
+    "Orbit": {"seed", "run"},
+    "diffusion_coefficient": {"seed"},
+    "ensemble": {"seed"},
+    "evolve": {"sources", "sinks", "walls"},
+    "initial_state": {"seed", "run"},
+}
 
 
 def load(path):
     return dp.load_result(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+
+
+def as_stored_before_version_2(result):
+    """Until then an ensemble did not keep its driver and seed."""
+    return dataclasses.replace(result, driver=None, seed=None)
 
 
 def assert_saved_as_then(save, result, path, folder):
@@ -87,8 +101,8 @@ def test_pickles(orbit, path):
     old_orbit, ensemble, gap, estimate = pickle.loads(path.read_bytes())
     for then, now in [
         (old_orbit, orbit),
-        (ensemble, dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)),
-        (estimate, dp.diffusion_coefficient(2, steps=5, size=7, runs=4)),
+        (ensemble, as_stored_before_version_2(dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3))),
+        (estimate, dp.diffusion_coefficient(2, steps=5, size=7, runs=4, seed=0)),
     ]:
         assert (type(then), repr(then)) == (type(now), repr(now))
         np.testing.assert_equal(vars(then), vars(now))
@@ -133,7 +147,7 @@ def test_an_ensemble_keeps_its_walls(path, tmp_path):
     walls = [(1, 1), (3, 0), (3, 1)]
     assert np.array_equal(np.argwhere(stored.walls), walls)
     now = dp.ensemble(np.eye(5, 6), [4, 1], runs=100, seed=3, walls=walls)
-    np.testing.assert_equal(vars(stored), vars(now))
+    np.testing.assert_equal(vars(stored), vars(as_stored_before_version_2(now)))
     assert_saved_as_then(dp.save_ensemble, stored, path, tmp_path)
 
 
@@ -168,15 +182,33 @@ def test_a_readers_orbit_with_coins_goes_on_with_the_seed_0(path, tmp_path):
 @for_each("ensemble_coins.npz", "ensemble_coins.pickle")
 def test_an_ensemble_with_coins(path):
     now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3, driver="random")
-    np.testing.assert_equal(vars(load(path)), vars(now))
+    np.testing.assert_equal(vars(load(path)), vars(as_stored_before_version_2(now)))
 
 
 @pytest.mark.filterwarnings("ignore:without driver")
 @for_each("integers.json")
 def test_each_way_to_give_seed_and_run_keeps_its_integers(path):
-    """The file maps a call to the start of the SHA-256 of its integers."""
+    """The file maps a call to the start of the SHA-256 of its integers.
+
+    A call that would now draw a seed gets the one that docs/changelog.md advises.
+    """
+
+    def with_the_old_seed(function):
+        def call(*arguments, **settings):
+            start = arguments[0] if arguments else None
+            goes_on = isinstance(start, dp.Orbit) and start.driver == "random"
+            if not (goes_on or settings.keys() & {"seed", "run"}):
+                settings["seed"] = start.seed if isinstance(start, dp.Orbit) else 0
+            return function(*arguments, **settings)
+
+        return call
+
+    names = ["initial_state", "evolve", "ensemble", "diffusion_coefficient"]
+    upgraded = SimpleNamespace(
+        Orbit=dp.Orbit, **{name: with_the_old_seed(getattr(dp, name)) for name in names}
+    )
     for call, then in json.loads(path.read_text()).items():
-        integers = np.asarray(eval(call, {"dp": dp, "gas": np.full(40, 0.5)}), "<i8")
+        integers = np.asarray(eval(call, {"dp": upgraded, "gas": np.full(40, 0.5)}), "<i8")
         assert hashlib.sha256(integers.tobytes()).hexdigest()[:16] == then, call
 
 
@@ -200,7 +232,7 @@ def test_results_that_a_reader_made_open_whole(path):
 @for_each("ensemble.npz")
 def test_an_ensemble_npz(path):
     now = dp.ensemble([0, 1, 1, 0, 0], [4, 1], runs=100, seed=3)
-    np.testing.assert_equal(vars(dp.load_result(path)), vars(now))
+    np.testing.assert_equal(vars(dp.load_result(path)), vars(as_stored_before_version_2(now)))
 
 
 @for_each("ensemble.csv")
@@ -225,10 +257,8 @@ def test_a_saved_still_is_recognised():
 
 
 def test_evolve_has_the_released_defaults():
-    y = dp.initial_state(np.eye(5, 6))
+    y = dp.initial_state(np.eye(5, 6), seed=0)
     assert np.array_equal(dp.evolve(y, 9).states, dp.evolve(y, 9, driver=30).states)
-    coins = dp.evolve(y, 9, driver="random")
-    assert np.array_equal(coins.states, dp.evolve(y, 9, driver="random", seed=0, run=0).states)
 
 
 @pytest.mark.slow
@@ -260,7 +290,7 @@ def test_a_function_takes_the_arguments_that_it_took(line):
         assert now[old.name].kind == old.kind or (
             old.kind is old.KEYWORD_ONLY and now[old.name].kind is old.POSITIONAL_OR_KEYWORD
         )
-        assert now[old.name].default == old.default
+        assert now[old.name].default == old.default or old.name in NEW_DEFAULTS.get(name, ())
         assert old.kind is not old.POSITIONAL_OR_KEYWORD or list(now)[place] == old.name
     assert all(new.default is not new.empty for new in now.values() if new.name not in then)
 

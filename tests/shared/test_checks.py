@@ -38,8 +38,8 @@ P = [0, 1, 1, 0, 0]
         (lambda: dp.evolve(3 * np.eye(3), 4).path(1), r"site must be \(row, column\)"),
         (lambda: dp.step([0, 4, 1]), "y .*0 to 3"),
         (lambda: dp.step(Y, driver="random"), "driver must be a rule number"),
-        (lambda: dp.initial_state([0, np.nan, 1]), "particles .*got nan"),
-        (lambda: dp.ensemble([0, -0.1, 1], [1]), "particles .*from 0 to 1.*got -0.1"),
+        (lambda: dp.initial_state([0, np.nan, 1], seed=0), "particles .*got nan"),
+        (lambda: dp.ensemble([0, -0.1, 1], [1], seed=0), "particles .*from 0 to 1.*got -0.1"),
         (lambda: dp.theory.mean_field(P, [1], D=0.51), "D .*at most 1/2 in 1D.*unstable"),
         (lambda: dp.theory.mean_field(np.eye(3), [1], D=0.323), "D .*at most 1/4 in 2D"),
         (lambda: dp.theory.mean_field(P, [1], D=-0.1), "D must be above 0"),
@@ -57,31 +57,31 @@ P = [0, 1, 1, 0, 0]
         (lambda: dp.evolve(Y, 1, sinks="left"), "sinks"),
         (lambda: dp.evolve(Y, 4, every=2).at(3), "times .*kept.*got 3"),
         (lambda: dp.evolve(np.ones((250, 250)), 10**7), "625.* GB.*`every`"),
-        (lambda: dp.initial_state([0, 2, 1]), "particles .*0 or 1.*got 2"),
+        (lambda: dp.initial_state([0, 2, 1], seed=0), "particles .*0 or 1.*got 2"),
         (lambda: dp.initial_state(P, run=-1), "run"),
-        (lambda: dp.ensemble(P, []), "times .*at least one"),
-        (lambda: dp.ensemble(P, [1, -1]), "times .*got -1"),
-        (lambda: dp.ensemble(P, [0.5]), "times .*got 0.5"),
-        (lambda: dp.ensemble(P, [1e30]), "times"),
-        (lambda: dp.ensemble(P, [[1]]), "times .*flat"),
-        (lambda: dp.ensemble(P, [1], runs=0), "runs .*got 0"),
-        (lambda: dp.ensemble(P, [1], executor=2), "executor"),
-        (lambda: dp.ensemble(np.ones((250, 250)), range(10**5)), "memory limit.*`times`"),
-        (lambda: dp.gaps(dp.ensemble(P, [1]), [0, 1]), "expected .*shape"),
+        (lambda: dp.ensemble(P, [], seed=0), "times .*at least one"),
+        (lambda: dp.ensemble(P, [1, -1], seed=0), "times .*got -1"),
+        (lambda: dp.ensemble(P, [0.5], seed=0), "times .*got 0.5"),
+        (lambda: dp.ensemble(P, [1e30], seed=0), "times"),
+        (lambda: dp.ensemble(P, [[1]], seed=0), "times .*flat"),
+        (lambda: dp.ensemble(P, [1], runs=0, seed=0), "runs .*got 0"),
+        (lambda: dp.ensemble(P, [1], executor=2, seed=0), "executor"),
+        (lambda: dp.ensemble(np.ones((250, 250)), range(10**5), seed=0), "memory limit.*`times`"),
+        (lambda: dp.gaps(dp.ensemble(P, [1], seed=0), [0, 1]), "expected .*shape"),
         (lambda: dp.gaps(dp.evolve(Y, 1), 0), "result must be an Ensemble.*got <Orbit"),
         (lambda: dp.plot.profiles(dp.evolve(Y, 1)), "must be an Ensemble"),
         (lambda: dp.plot.comparison(dp.evolve(Y, 1), 0), "must be an Ensemble"),
         (lambda: dp.plot.residuals(np.ones((2, 5)), 0), r"must be an Ensemble.*array of shape \(2, 5\)"),
         (lambda: dp.plot.spacetime(np.ones((2, 5))), "orbit must be an Orbit.*array"),
-        (lambda: dp.plot.snapshot(dp.ensemble(P, [1])), "must be an Orbit.*got <Ensemble"),
+        (lambda: dp.plot.snapshot(dp.ensemble(P, [1], seed=0)), "must be an Orbit.*got <Ensemble"),
         (lambda: dp.plot.overview(P), "an Orbit or an Ensemble"),
-        (lambda: dp.save_orbit(dp.ensemble(P, [1]), "a.npz"), "must be an Orbit"),
+        (lambda: dp.save_orbit(dp.ensemble(P, [1], seed=0), "a.npz"), "must be an Orbit"),
         (lambda: dp.save_ensemble(dp.evolve(Y, 1), "a.npz"), "must be an Ensemble"),
-        (lambda: dp.widgets.play(dp.ensemble(P, [1])), "must be an Orbit"),
-        (lambda: dp.evolve(dp.ensemble(P, [1]), 1), "y must .*got <Ensemble"),
-        (lambda: dp.diffusion_coefficient(4), "ndim .*1 to 3"),
-        (lambda: dp.diffusion_coefficient(steps=0), "steps"),
-        (lambda: dp.diffusion_coefficient(3, size=1000), "memory limit.*`size`"),
+        (lambda: dp.widgets.play(dp.ensemble(P, [1], seed=0)), "must be an Orbit"),
+        (lambda: dp.evolve(dp.ensemble(P, [1], seed=0), 1), "y must .*got <Ensemble"),
+        (lambda: dp.diffusion_coefficient(4, seed=0), "ndim .*1 to 3"),
+        (lambda: dp.diffusion_coefficient(steps=0, seed=0), "steps"),
+        (lambda: dp.diffusion_coefficient(3, size=1000, seed=0), "memory limit.*`size`"),
         (lambda: dp.theory.bar(1.5, 1, 1), "x .*0 to 1"),
         (lambda: dp.theory.bar(0.5, -1, 1), "t .*-1"),
         (lambda: dp.theory.block(np.nan, 1, 1), "x .*nan"),
@@ -124,7 +124,7 @@ def test_arguments_are_not_modified():
     times = np.array([3, 1])
     dp.evolve(y, 3, sources=0)
     dp.theory.mean_field(density, times, sources=0)
-    dp.ensemble(density, times, sources=0).times[:] = 0
+    dp.ensemble(density, times, sources=0, seed=0).times[:] = 0
     assert (y.tolist(), density.tolist(), times.tolist()) == (Y, P, [3, 1])
 
 
@@ -143,20 +143,26 @@ MASKED = np.ma.masked_array(np.eye(3), mask=np.eye(3, k=1))
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: dp.initial_state(MASKED),
-        lambda: dp.initial_state(list(MASKED)),
+        lambda: dp.initial_state(MASKED, seed=0),
+        lambda: dp.initial_state(list(MASKED), seed=0),
         lambda: dp.step(2 * MASKED + 1),
         lambda: dp.evolve(2 * MASKED + 1, 1),
-        lambda: dp.ensemble(np.eye(3), [1], sinks=MASKED),
+        lambda: dp.ensemble(np.eye(3), [1], sinks=MASKED, seed=0),
         lambda: dp.theory.mean_field(MASKED, [1]),
         lambda: dp.theory.block(MASKED, 1, 0.25),
-        lambda: dp.gaps(dp.ensemble(np.eye(3), [1]), MASKED),
+        lambda: dp.gaps(dp.ensemble(np.eye(3), [1], seed=0), MASKED),
     ],
 )
-def test_a_mask_is_not_ignored_in_silence(call):
-    with pytest.warns(UserWarning, match=r"mask is ignored.*\.filled\(0\)") as caught:
+def test_a_masked_array_is_refused(call):
+    with pytest.raises(ValueError, match=r"got a masked array.*\.filled\(0\).*`walls`"):
         call()
-    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_advice_for_a_masked_array_leaves_out_the_numbers_under_the_mask():
+    full = np.ma.masked_array(np.ones((9, 9)), mask=np.eye(9))
+    orbit = dp.evolve(dp.initial_state(full.filled(0), seed=0), 5, walls=full.mask)
+    assert orbit.particles[-1].sum() == 72 and not orbit.particles[:, full.mask].any()
 
 
 @pytest.mark.filterwarnings("error")
@@ -164,12 +170,12 @@ def test_a_mask_is_not_ignored_in_silence(call):
 def test_a_table_of_pandas(types):
     grid = np.tri(4, 3, dtype=int)
     table = pd.DataFrame(grid).astype(types)
-    assert np.array_equal(dp.initial_state(table), dp.initial_state(grid))
-    assert np.array_equal(dp.initial_state(table[1]), dp.initial_state(grid[:, 1]))
+    assert np.array_equal(dp.initial_state(table, seed=0), dp.initial_state(grid, seed=0))
+    assert np.array_equal(dp.initial_state(table[1], seed=0), dp.initial_state(grid[:, 1], seed=0))
     assert np.array_equal(dp.theory.mean_field(0 * grid, [0], sources=table)[0], grid)
-    assert np.array_equal(dp.initial_state(np.ma.masked_array(grid)), dp.initial_state(grid))
+    assert np.array_equal(dp.initial_state(np.ma.masked_array(grid), seed=0), dp.initial_state(grid, seed=0))
 
 
 def test_a_missing_value_of_pandas_is_named():
     with pytest.raises(TypeError, match=r"particles .*got <NA> at \[1, 2\]"):
-        dp.initial_state(pd.DataFrame([[0, 1, 0], [1, 0, None], [0, 0, 1]], dtype="Int64"))
+        dp.initial_state(pd.DataFrame([[0, 1, 0], [1, 0, None], [0, 0, 1]], dtype="Int64"), seed=0)

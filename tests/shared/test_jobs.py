@@ -18,7 +18,7 @@ from diffpaper._shared.limits import cpu_count
 from tests.notebooks.running import run_notebook
 from tests.support import python
 
-Y = dp.initial_state(np.ones((250, 250)))
+Y = dp.initial_state(np.ones((250, 250)), seed=0)
 
 
 @pytest.mark.slow
@@ -26,11 +26,11 @@ Y = dp.initial_state(np.ones((250, 250)))
     "call",
     [
         lambda n: dp.evolve(Y, n, every=n),
-        lambda n: dp.evolve(Y, n, every=n, driver="random"),
-        lambda n: dp.ensemble(np.ones(100), [n]),
-        lambda n: dp.ensemble(np.ones(100), [10], runs=n),
-        lambda n: dp.ensemble(Y > 3, [n], runs=128),
-        lambda n: dp.diffusion_coefficient(steps=n),
+        lambda n: dp.evolve(Y, n, every=n, driver="random", seed=0),
+        lambda n: dp.ensemble(np.ones(100), [n], seed=0),
+        lambda n: dp.ensemble(np.ones(100), [10], runs=n, seed=0),
+        lambda n: dp.ensemble(Y > 3, [n], runs=128, seed=0),
+        lambda n: dp.diffusion_coefficient(steps=n, seed=0),
         lambda n: dp.theory.mean_field(Y / 7, [n]),
     ],
 )
@@ -50,12 +50,37 @@ def test_ctrl_c_ends_an_endless_call(call):
     np.testing.assert_equal(getattr(after, "__dict__", after), getattr(before, "__dict__", before))
 
 
+@pytest.mark.slow
+def test_ctrl_c_stops_the_first_compilation_of_evolve(tmp_path):
+    code = """if True:
+        import signal, threading, diffpaper as dp
+        from numba.core import event
+
+        class PressCtrlC(event.Listener):
+            def on_start(self, _):
+                assert threading.current_thread() is threading.main_thread()
+                signal.raise_signal(signal.SIGINT)
+
+            def on_end(self, _):
+                pass
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            with event.install_listener("numba:compile", PressCtrlC()):
+                dp.evolve([0, 3, 0, 0, 0], 1)
+        except KeyboardInterrupt:
+            print("stopped, and then", dp.evolve([0, 3, 0, 0, 0], 1).states[1])
+    """
+    done = python("-c", code, env={"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert done.stdout == "stopped, and then [1 1 3 0 0]\n", done.stderr
+
+
 def test_progress_shows_only_on_long_work(monkeypatch, capsys):
     monkeypatch.delenv("TQDM_DISABLE")
     shown = []
     for patience, show in [(1e9, None), (1e9, True), (-1, None), (-1, False)]:
         monkeypatch.setattr(progress, "PATIENCE", patience)
-        dp.ensemble(np.ones(10), [10], progress=show)
+        dp.ensemble(np.ones(10), [10], progress=show, seed=0)
         shown.append("100%" in capsys.readouterr().err)
     assert shown == [False, True, True, False]
 
@@ -103,12 +128,14 @@ def test_the_work_goes_to_as_many_threads_as_are_allowed(monkeypatch, processors
         sizes.append(threads)
         return ThreadPoolExecutor(threads, **options)
 
-    dp.ensemble([0, 1, 0], [10])  # numba reads its variable when it compiles, so let it do that first.
+    dp.ensemble(
+        [0, 1, 0], [10], seed=0
+    )  # numba reads its variable when it compiles, so let it do that first.
     monkeypatch.setattr("joblib.cpu_count", lambda: processors)
     monkeypatch.setenv("NUMBA_NUM_THREADS", numba)
     monkeypatch.setenv("OMP_NUM_THREADS", openmp)
     monkeypatch.setattr(jobs, "ThreadPoolExecutor", pool)
-    dp.ensemble([0, 1, 0], [10])
+    dp.ensemble([0, 1, 0], [10], seed=0)
     assert sizes == [threads]
 
 
@@ -128,7 +155,7 @@ class LostCluster(Executor):
 def test_an_error_takes_back_the_jobs_that_wait():
     cluster = LostCluster()
     with pytest.raises(ConnectionError, match="lost"):
-        dp.ensemble(np.ones(100), [1000], runs=10**6, executor=cluster, in_flight=5)
+        dp.ensemble(np.ones(100), [1000], runs=10**6, executor=cluster, in_flight=5, seed=0)
     assert [future.cancelled() for future in cluster.futures] == [False, True, True, True, True]
 
 
@@ -136,7 +163,7 @@ def test_only_as_many_jobs_are_handed_out_as_fit_in_memory(monkeypatch):
     monkeypatch.setenv("DIFFPAPER_MAX_GB", "0.01")
     cluster = LostCluster()
     with pytest.raises(ConnectionError, match="lost"):
-        dp.ensemble(np.ones(10_000), [1000], runs=10**6, executor=cluster, in_flight=32)
+        dp.ensemble(np.ones(10_000), [1000], runs=10**6, executor=cluster, in_flight=32, seed=0)
     least_bytes_of_a_job = 10_000 * 4 * 32  # Two bits of a site, at two times, in vectors of 32 bytes.
     assert 1 <= len(cluster.futures) <= 0.01e9 / least_bytes_of_a_job
 
@@ -167,11 +194,13 @@ def test_tqdms_switch(monkeypatch, capsys, value, shows):
 @pytest.mark.slow
 def test_a_bar_in_a_notebook_is_no_widget(tmp_path):
     """A saved notebook would show a widget as "model not found"."""
-    finished = "import diffpaper as dp, signal, threading\n_ = dp.ensemble([0, 1, 0], [10], progress=True)"
+    finished = (
+        "import diffpaper as dp, signal, threading\n_ = dp.ensemble([0, 1, 0], [10], seed=0, progress=True)"
+    )
     interrupted = """if True:
         threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
         try:
-            dp.ensemble([0, 1, 0] * 40, [10**14], progress=True)
+            dp.ensemble([0, 1, 0] * 40, [10**14], seed=0, progress=True)
         except KeyboardInterrupt:
             pass
     """
@@ -184,5 +213,5 @@ def test_a_bar_in_a_notebook_is_no_widget(tmp_path):
 
 @pytest.mark.slow
 def test_progress_that_is_asked_for_shows_under_tqdm_disable():
-    code = "import diffpaper as dp; dp.ensemble([0, 1, 0], [10], progress=True)"
+    code = "import diffpaper as dp; dp.ensemble([0, 1, 0], [10], seed=0, progress=True)"
     assert "100%" in python("-c", code, env={"TQDM_DISABLE": "1"}).stderr

@@ -22,9 +22,9 @@ def home(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("kind", [str, Path])
 def test_the_functions(home, kind):
-    orbit = dp.evolve(dp.initial_state(np.eye(5)), 2)
+    orbit = dp.evolve(dp.initial_state(np.eye(5), seed=0), 2)
     dp.save_orbit(orbit, kind("~/new/run.npz"))
-    dp.save_ensemble(dp.ensemble([0, 1, 0], [1]), kind("~/mean.csv"))
+    dp.save_ensemble(dp.ensemble([0, 1, 0], [1], seed=0), kind("~/mean.csv"))
     dp.golly.write_rle(kind("~/a.rle"), orbit.states[0])
     dp.golly.write_rule(kind("~/a.rule"))
     assert os.listdir() == []

@@ -29,7 +29,7 @@ def test_two_sites(sources):
 @pytest.mark.parametrize("nothing", [(), [], set(), range(0), np.array([]), ((), ()), np.nonzero([[0]])])
 def test_no_sites(nothing):
     assert pinned(nothing) == []
-    orbit = dp.evolve(dp.initial_state(np.eye(5)), 0, sources=(0, 1), sinks=(0, 0))
+    orbit = dp.evolve(dp.initial_state(np.eye(5), seed=0), 0, sources=(0, 1), sinks=(0, 0))
     later = dp.evolve(orbit, 0, sources=nothing, sinks=nothing)
     assert later.sources is later.sinks is None and np.array_equal(later.states, orbit.states)
 

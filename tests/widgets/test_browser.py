@@ -246,7 +246,7 @@ def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
             jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source);
             window.cellEnded = jupyterapp.commands.execute('notebook:run-cell');
         }""",
-        "dp.ensemble([0, 1, 0] * 40, [10**14])",
+        "dp.ensemble([0, 1, 0] * 40, [10**14], seed=0)",
     )
     expect(output.locator("progress")).to_be_visible()
     browser.command(page, "notebook:interrupt-kernel")
@@ -255,6 +255,7 @@ def test_long_work_shows_a_bar_and_the_stop_button_ends_it(page):
     page.evaluate("async () => { await cellEnded }")
     browser.run_in_active_cell(
         page,
-        "import threading as t; print(dp.ensemble([0, 1, 0], 0).counts, 'diffpaper' in str(t.enumerate()))",
+        "import threading as t; result = dp.ensemble([0, 1, 0], 0, seed=0); "
+        "print(result.counts, 'diffpaper' in str(t.enumerate()))",
     )
     expect(output).to_contain_text("[[ 0 10000 0]] False")

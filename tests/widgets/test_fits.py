@@ -36,7 +36,7 @@ def test_a_short_bar_shows_its_numbers_and_says_that_it_is_short(figures):
     panel._set({"length": 21, "time": 100, "runs": 500, "D": 0.4})
     assert "A bar of 21 sites is too short for rule 30" in caption(panel)
 
-    result = dp.ensemble(np.zeros(21), [100], runs=500, sources=0, sinks=20)
+    result = dp.ensemble(np.zeros(21), [100], runs=500, sources=0, sinks=20, seed=0)
     expected = dp.theory.bar(np.arange(21) / 20, 100 / 20**2, 0.4)
     difference = result.density[0] - expected
     lines = {ax.get_ylabel().split()[0]: ax.lines[-1] for ax in figures[-1].axes}
@@ -52,7 +52,7 @@ def test_the_block_shows_the_runs_and_the_theory_for_its_controls(figures):
     panel = widgets.block()
     panel._set({"width": 11, "time": 20, "runs": 200, "driver": "random", "D": 0.4})
     offset = np.arange(300) - 150
-    density = dp.ensemble(abs(offset) <= 5, [20], runs=200, driver="random").density[0]
+    density = dp.ensemble(abs(offset) <= 5, [20], runs=200, driver="random", seed=0).density[0]
     spread = np.sqrt(2 * 0.4 * 20)
     expected = norm.cdf(offset + 5.5, scale=spread) - norm.cdf(offset - 5.5, scale=spread)
     axes = {ax.get_ylabel().split()[0]: ax for ax in figures[-1].axes}
@@ -167,7 +167,7 @@ def test_a_strip_that_misses_the_D_of_a_long_line_gets_a_note(make, settings, ha
     panel._set(settings)
     assert ("not the D of a long line" in caption(panel)) == has_note
     low, high = fitting_range(panel)
-    measured = dp.diffusion_coefficient(driver=settings.get("driver", 30))
+    measured = dp.diffusion_coefficient(driver=settings.get("driver", 30), seed=0)
     assert (low <= measured <= high) != has_note
 
 

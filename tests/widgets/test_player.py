@@ -18,7 +18,7 @@ SHAPE = (20, 20)
 
 @pytest.fixture(scope="module")
 def orbit():
-    return dp.evolve(dp.initial_state(np.eye(20)), 120, every=10)
+    return dp.evolve(dp.initial_state(np.eye(20), seed=0), 120, every=10)
 
 
 @pytest.fixture

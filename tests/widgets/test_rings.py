@@ -102,7 +102,7 @@ def test_the_drivers_panel_draws_and_measures_the_chosen_rule(figures):
     particles = right.images[0].get_array()[..., 0] < 255
     assert np.flatnonzero(particles[0]).tolist() == list(range(17, 25))
 
-    early = dp.diffusion_coefficient(steps=100, driver=90, size=4099, runs=8)
-    here = dp.diffusion_coefficient(steps=1000, driver=90, size=41, runs=64)
+    early = dp.diffusion_coefficient(steps=100, driver=90, size=4099, runs=8, seed=0)
+    here = dp.diffusion_coefficient(steps=1000, driver=90, size=41, runs=64, seed=0)
     assert f"On a large ring, D is {early.value:.4f} ± {early.stderr:.4f} after 100 steps" in caption(panel)
     assert f"On this ring, D is {here.value:.4f} ± {here.stderr:.4f} after 1000 steps" in caption(panel)

@@ -53,7 +53,7 @@ def publish(number: int, figure: Figure, *results: Orbit | Ensemble, **parameter
     Examples
     --------
     >>> import diffpaper as dp
-    >>> orbit = dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0]), 10)
+    >>> orbit = dp.evolve(dp.initial_state([0, 0, 1, 1, 0, 0], seed=0), 10)
     >>> dp.publish(1, dp.plot.overview(orbit), orbit, seed=0)  # doctest: +ELLIPSIS
     Figure 1: its integers have the fingerprint ...
     """

@@ -181,7 +181,7 @@ def test_copies_run_in_their_own_folder_whatever_the_matplotlibrc(tmp_path):
     write_notebook(
         tmp_path,
         "%matplotlib inline\nimport helper, diffpaper as dp, matplotlib.pyplot as plt",
-        "result = dp.ensemble(list(map(int, helper.ROW)), [1])\ndisplay(result)",
+        "result = dp.ensemble(list(map(int, helper.ROW)), [1], seed=0)\ndisplay(result)",
         "dp.publish(4, plt.subplots(figsize=(2, 1))[0], result)",
         "!echo yes > after.txt",
     )
@@ -214,7 +214,7 @@ def test_a_copy_runs_as_in_jupyter(tmp_path):
         "from concurrent.futures import ProcessPoolExecutor\nfrom multiprocessing import get_context",
         "with ProcessPoolExecutor(1, get_context('spawn')) as pool: pool.submit(abs, -1).result()",
         "log = open('log.txt', 'w')\nlog.write('left open')",
-        "dp.publish(4, plt.figure(), dp.ensemble(np.eye(3), [1]))",
+        "dp.publish(4, plt.figure(), dp.ensemble(np.eye(3), [1], seed=0))",
     )
     env = {"JUPYTER_PATH": str(tmp_path), "IPYTHONDIR": str(tmp_path), "PYTHONIOENCODING": "cp1251"}
     done = figures(4, "--notebooks", tmp_path, "--out", tmp_path / "out", env=env)

@@ -172,7 +172,7 @@ def draw(k=0):
 panel = dp.widgets.explore(draw, k=(0, 1))
 panel._cover.observe(lambda change: covered.set(), "value")
 panel.controls["k"].value = 1
-dp.ensemble([0, 1, 0], [1], runs=1, progress=True)
+dp.ensemble([0, 1, 0], [1], runs=1, seed=0, progress=True)
 print(panel.error, failures)
 """
 
