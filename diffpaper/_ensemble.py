@@ -80,7 +80,12 @@ class Ensemble:
 
     @property
     def stderr(self) -> NDArray[np.float64]:
-        """The standard error of `density`, which is √(ρ(1 − ρ) / runs), in the shape of `counts`."""
+        """The standard error of `density`, which is √(ρ(1 − ρ) / runs), in the shape of `counts`.
+
+        It is 0 at a site that was empty in every run, or full in every run. So do not use it to weight a
+        fit, as with the `sigma` of ``curve_fit``. The recipe "Fit D to a profile" in docs/recipes.md shows
+        how to fit.
+        """
         density = self.density
         return np.sqrt(density * (1 - density) / self.runs)
 

@@ -20,6 +20,8 @@ _BLUES = [(8, 32, 110), BLUE, (36, 86, 196), (66, 120, 224)]
 # In plots.
 DATA_COLOUR = "#{:02x}{:02x}{:02x}".format(*BLUE)
 MARK_COLOUR = "#d55e00"  # Orange.
+# One for each comparison in the same plot: blue, green, purple, black and light blue.
+DATA_COLOURS = (DATA_COLOUR, "#009e73", "#aa3377", "black", "#56b4e9")
 GUIDE_COLOUR = "0.4"  # For thin lines that are no data. A number is a grey, from 0 for black to 1 for white.
 FAINT_COLOUR = "0.7"
 NOISE_COLOUR = "0.8"

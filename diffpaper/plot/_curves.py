@@ -8,13 +8,14 @@ from weakref import WeakSet
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
 from .._ensemble import Ensemble
 from .._shared import checks
 from .._shared.colours import (
-    DATA_COLOUR,
+    DATA_COLOURS,
     GUIDE_COLOUR,
     MARK_COLOUR,
     NOISE_COLOUR,
@@ -26,7 +27,7 @@ from ._common import given_or_new, require_ring
 _DASHES: list[Any] = ["-", "--", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))]
 _BAND_LABEL = "± 2 standard errors"
 
-# Each call of `profiles` on the same axes gets other marks.
+# Each call on the same axes gets other marks.
 _MARKS: list[dict[str, Any]] = [
     {},  # The first call draws plain lines.
     {"marker": "o", "markersize": 4, "markevery": 0.05},
@@ -52,11 +53,17 @@ def _positions(result: Ensemble, x: ArrayLike | None) -> NDArray[Any]:
     return positions
 
 
-def _profile_axes(ax: Axes | None, positions: NDArray[Any], are_sites: bool) -> Axes:
+def _profile_axes(ax: Axes | None, positions: NDArray[Any], are_sites: bool) -> tuple[Axes, int]:
+    """Make the axes ready for one more call. Give them, and the number of that call's colours and marks."""
     ax = given_or_new(ax)
+    earlier_calls = sum(line in _LAST_LINES for line in ax.lines)
+    earlier_limits = ax.get_xlim()
     ax.set_xlabel("site $i$" if are_sites else "$x$")
     ax.set_xlim(positions[0], positions[-1])
-    return ax
+    if earlier_calls:  # The axis must still show the whole of the earlier lines.
+        ends = [*earlier_limits, positions[0], positions[-1]]
+        ax.set_xbound(min(ends), max(ends))
+    return ax, earlier_calls % len(_MARKS)
 
 
 def _scale_for_density(ax: Axes) -> None:
@@ -115,19 +122,10 @@ def profiles(result: Ensemble, x: ArrayLike | None = None, *, ax: Axes | None = 
     ['$k$ = 0', '$k$ = 50']
     """
     positions = _positions(result, x)
-    ax = given_or_new(ax)
-    earlier_calls = sum(line in _LAST_LINES for line in ax.lines)
-    earlier_limits = ax.get_xlim()
-    _profile_axes(ax, positions, are_sites=x is None)
-    if earlier_calls:  # The axis must still show the whole of the earlier lines.
-        ends = [*earlier_limits, positions[0], positions[-1]]
-        ax.set_xbound(min(ends), max(ends))
-
-    scale = TIME_SCALES[earlier_calls % len(TIME_SCALES)]
-    shades = colormaps[scale](np.linspace(0, 0.75, len(result.times)))
-    marks = _MARKS[earlier_calls % len(_MARKS)]
+    ax, call = _profile_axes(ax, positions, are_sites=x is None)
+    shades = colormaps[TIME_SCALES[call]](np.linspace(0, 0.75, len(result.times)))
     for frame, density in enumerate(result.density):
-        style = {"color": shades[frame], "linestyle": _DASHES[frame % len(_DASHES)], **marks}
+        style = {"color": shades[frame], "linestyle": _DASHES[frame % len(_DASHES)], **_MARKS[call]}
         ax.plot(positions, density, label=f"$k$ = {result.times[frame]}", **style)
     _LAST_LINES.add(ax.lines[-1])
     _draw_walls(ax, result, positions)
@@ -146,7 +144,7 @@ def comparison(
     """Plot the density along a ring against a theory, as in Figures 3 and 4.
 
     The density at the ensemble's last time is drawn as dots, in a band of two standard errors. For another
-    time k, pass ``result.at(k)``.
+    time k, pass ``result.at(k)``. Up to five calls on the same `ax` each get their own colours and marks.
 
     Parameters
     ----------
@@ -180,14 +178,16 @@ def comparison(
     low = density - 2 * result.stderr[-1]
     high = density + 2 * result.stderr[-1]
 
-    ax = _profile_axes(ax, positions, are_sites=x is None)
-    ax.plot(
-        positions, density, ".", color=DATA_COLOUR, markersize=4, label=f"automaton, $k$ = {result.times[-1]}"
-    )
+    ax, call = _profile_axes(ax, positions, are_sites=x is None)
+    colour = DATA_COLOURS[call]
+    curve_colour = MARK_COLOUR if call == 0 else colour
+    dots = {"color": colour, "marker": _MARKS[call].get("marker", "."), "markersize": 4, "linestyle": "none"}
+    ax.plot(positions, density, label=f"automaton, $k$ = {result.times[-1]}", **dots)
     # Only the dots set the range of the axis. On a logarithmic axis, a theory's tail would squeeze them flat.
     range_of_dots = ax.dataLim.frozen()
-    ax.fill_between(positions, low, high, color=DATA_COLOUR, alpha=0.25, linewidth=0, label=_BAND_LABEL)
-    ax.plot(positions, curve, color=MARK_COLOUR, linewidth=1.2, label=label)
+    ax.fill_between(positions, low, high, color=colour, alpha=0.25, linewidth=0, label=_BAND_LABEL)
+    ax.plot(positions, curve, color=curve_colour, linestyle=_DASHES[call], linewidth=1.2, label=label)
+    _LAST_LINES.add(ax.lines[-1])
     ax.dataLim = range_of_dots
     _draw_walls(ax, result, positions)
     _scale_for_density(ax)
@@ -199,8 +199,11 @@ def residuals(
 ) -> Axes:
     """Plot the density along a ring minus a theory, at the ensemble's last time.
 
-    A grey band marks two standard errors on each side of zero. If the theory is right, about 95% of the
-    points lie in the band.
+    A band marks two standard errors on each side of zero. They come from the theory's density ρ, as
+    √(ρ(1 − ρ) / runs). If the theory is right, about 95% of the points lie in the band on average, and more
+    if many sites are nearly always empty or nearly always full.
+
+    Up to five calls on the same `ax` each get their own colours and marks.
 
     Parameters
     ----------
@@ -228,12 +231,17 @@ def residuals(
     positions = _positions(result, x)
     curve = checks.as_expected(expected, result.counts.shape)[-1]
     residual = result.density[-1] - curve
-    band = 2 * result.stderr[-1]
+    chance = curve.clip(0, 1)  # Rounding can take a theory a little outside.
+    band = 2 * np.sqrt(chance * (1 - chance) / result.runs)
 
-    ax = _profile_axes(ax, positions, are_sites=x is None)
-    ax.fill_between(positions, -band, band, color=NOISE_COLOUR, linewidth=0, label=_BAND_LABEL)
+    ax, call = _profile_axes(ax, positions, are_sites=x is None)
+    colour = DATA_COLOURS[call]
+    band_colour = NOISE_COLOUR if call == 0 else to_rgba(colour, 0.2)  # This one is partly transparent.
+    ax.fill_between(positions, -band, band, color=band_colour, linewidth=0, label=_BAND_LABEL)
     ax.axhline(0, color=GUIDE_COLOUR, linewidth=0.6)
-    ax.plot(positions, residual, ".-", color=DATA_COLOUR, markersize=3, linewidth=0.8, label="gap")
+    marker = _MARKS[call].get("marker", ".")
+    ax.plot(positions, residual, color=colour, marker=marker, markersize=3, linewidth=0.8, label="gap")
+    _LAST_LINES.add(ax.lines[-1])
     _draw_walls(ax, result, positions)
     ax.set_ylabel("automaton − theory")
     return ax

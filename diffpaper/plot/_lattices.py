@@ -59,8 +59,9 @@ def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = No
     """Draw the orbit of a ring as a space-time diagram, as in Figure 1.
 
     Each frame is one row, and time runs downward. The vertical axis is labelled with times, but its
-    coordinate is the frame's number, which matters if you draw over an orbit that did not keep every step.
-    Walls are amber.
+    coordinate is the frame's number, counted from 0. That differs from the time if the orbit did not keep
+    every step, or if it starts later than k = 0. So to draw over the picture, use ``range(len(orbit.times))``
+    and not ``orbit.times``. Walls are amber.
 
     Parameters
     ----------
@@ -159,7 +160,8 @@ def field(
 ) -> Axes:
     """Draw a density, or a difference of densities, as a map with a colour bar.
 
-    An arrow at an end of the colour bar means that some values lie beyond that end.
+    An arrow at an end of the colour bar means that some values lie beyond that end. They get the colour of
+    that end, also if they are infinite. A missing value, which is NaN or masked, is transparent.
 
     Parameters
     ----------
@@ -168,19 +170,18 @@ def field(
     label : str
         The words beside the colour bar.
     vmax : float, optional
-        The top of the scale: the colours run from white at 0 to blue at `vmax`. The default is 1, so that
-        two densities can be compared. A thin cloud needs a lower top. Give the same one to all the maps
-        that you compare.
+        The top of the scale: the colours run from white at 0 to blue at `vmax`. The default is 1. But if
+        the map has a colour bar, and its highest value is below 0.05 or above 1, the default is that value,
+        rounded up. Give the same `vmax` to all the maps that you compare.
     limit : float, optional
         Give a limit, in place of `vmax`, to draw a difference. The colours then run from red at -limit
         through white to blue at +limit. If you give neither, and some values are below 0, the limit is the
         largest absolute value, rounded up. Give the same limit to all the maps that you compare.
     walls : list of sites, mask or NumPy index, optional
-        Sites to draw as walls, in amber. They are named as for `evolve`. A missing value (NaN) is no
-        wall: it is transparent.
+        Sites to draw as walls, in amber. They are named as for `evolve`.
     colorbar : bool, default True
         Whether to add a colour bar, which takes room from the map. In an animation, give False for every
-        drawing after the first, and keep the same scale.
+        drawing after the first, and give all drawings the same `vmax` or `limit`.
     ax : Axes, optional
         The axes to draw on. By default a new figure is made.
 
@@ -192,8 +193,7 @@ def field(
     Warns
     -----
     UserWarning
-        If no scale is given, and the values are so small that the map is almost white. Also if some values
-        are clearly below 0, and you give `vmax`, whose scale cannot show them.
+        If some values are clearly below 0, and you give `vmax`, whose scale cannot show them.
 
     Examples
     --------
@@ -202,32 +202,37 @@ def field(
     >>> ax = dp.plot.field(density)
     >>> ax = dp.plot.field(density - density.mean(), label="density less its mean", limit=0.5)
     """
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.where(values.mask, np.nan, values.data)
     lattice = checks.as_lattice("values", values)
     is_wall = flat(as_mask("walls", walls, lattice.shape))
-    grid = np.ma.masked_array(flat(lattice), is_wall)
-    shown = grid.data[~is_wall & np.isfinite(grid.data)]
-    lowest = float(shown.min(initial=0))
-    highest = float(shown.max(initial=0))
+    shown = flat(lattice)[~is_wall]
+    lowest, highest = _scales.range_to_show(shown)
     if vmax is not None and limit is not None:
         raise TypeError("give vmax for a density, or limit for a difference, but not both")
     if vmax is None and limit is None:
         limit = _scales.limit_for(lowest, highest)
     if limit is None:
         scale = DENSITY_SCALE
-        top = 1.0 if vmax is None else _scales.as_top("vmax", vmax)
+        if vmax is None:  # Without a colour bar, nobody could see that we chose another top than 1.
+            vmax = _scales.top_to_show(highest) if colorbar else 1
+        top = _scales.as_top("vmax", vmax)
         bottom = 0.0
-        _scales.warn_if_hidden(lowest, highest, has_vmax=vmax is not None)
+        _scales.warn_if_negative(lowest, highest)
     else:
         scale = DIFFERENCE_SCALE
         top = _scales.as_top("limit", limit)
         bottom = -top
 
+    # matplotlib would take an infinite value for a missing one.
+    without_infinities = np.nan_to_num(flat(lattice), nan=np.nan, neginf=bottom, posinf=top)
+    grid = np.ma.masked_array(without_infinities, is_wall)
     ax = given_or_new(ax)
     image = _draw_grid(ax, grid, is_wall, "column", "row", cmap=scale, norm=Normalize(bottom, top))
     if is_wall.any():
         image.walls = is_wall
     if colorbar:
-        ax.figure.colorbar(image, ax=ax, label=label, extend=_scales.arrows(lowest, highest, bottom, top))
+        ax.figure.colorbar(image, ax=ax, label=label, extend=_scales.arrows(shown, bottom, top))
     return ax
 
 

@@ -7,7 +7,9 @@ import reprlib
 from numbers import Real
 from typing import Any
 
+import numpy as np
 from matplotlib.colors import Normalize, SymLogNorm
+from numpy.typing import NDArray
 
 from .._shared import checks
 
@@ -27,14 +29,31 @@ def as_top(name: str, value: Any) -> float:
     return float(value)
 
 
+def range_to_show(values: NDArray[Any]) -> tuple[float, float]:
+    """The lowest and the highest value that a scale should cover. They include 0, and are finite."""
+    finite = values[np.isfinite(values)]
+    lowest = float(finite.min(initial=0))
+    highest = float(finite.max(initial=0))
+    if (values == -np.inf).any():  # The scale needs an end below 0, even if no other value lies there.
+        lowest = -(max(-lowest, highest) or 1)
+    return lowest, highest
+
+
 def limit_for(lowest: float, highest: float) -> float | None:
     """The `limit` that shows the values from `lowest` to `highest`. None if no value is clearly below 0."""
     reach = max(-lowest, highest)
     return _rounded_up(reach) if lowest < -_ROUNDING * reach else None
 
 
-def warn_if_hidden(lowest: float, highest: float, has_vmax: bool) -> None:
-    """Warn if a scale that starts at 0 hides the values from `lowest` to `highest`."""
+def top_to_show(highest: float) -> float:
+    """The top of a map's own scale. It is 1, unless the map would then be almost white, or 1 is too low."""
+    if 0 < highest < _INVISIBLE or highest > 1 + _ROUNDING:
+        return _rounded_up(highest)
+    return 1.0
+
+
+def warn_if_negative(lowest: float, highest: float) -> None:
+    """For a scale that starts at 0, and values from `lowest` to `highest`."""
     limit = limit_for(lowest, highest)
     if limit is not None:
         checks.warn(
@@ -42,18 +61,13 @@ def warn_if_hidden(lowest: float, highest: float, has_vmax: bool) -> None:
             f"limit={limit:g} and no vmax, and give the same limit to any map that you compare "
             "with this one"
         )
-    elif 0 < highest < _INVISIBLE and not has_vmax:
-        checks.warn(
-            "the values are so small that the map is almost white on a scale from 0 to 1: give "
-            f"vmax={_rounded_up(highest):g}, and give the same vmax to any map that you compare with this one"
-        )
 
 
-def arrows(lowest: float, highest: float, bottom: float, top: float) -> str:
+def arrows(values: NDArray[Any], bottom: float, top: float) -> str:
     """The ends of a colour bar beyond which there are values, in the words of matplotlib's `extend`."""
     margin = _ROUNDING * (top - bottom)
-    is_below = lowest < bottom - margin
-    is_above = highest > top + margin
+    is_below = (values < bottom - margin).any()
+    is_above = (values > top + margin).any()
     if is_below:
         return "both" if is_above else "min"
     return "max" if is_above else "neither"

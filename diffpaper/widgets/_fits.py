@@ -143,7 +143,8 @@ class _FitFigure:
     def _draw_difference(self, site_range: tuple[int, int], differences: NDArray[np.float64]) -> None:
         ax = self._axes["difference"]
         result = self._experiment.result
-        plot.residuals(result, self._experiment.predict(_PAPERS_D), ax=ax)
+        # The band holds still during a drag, so we take it from the theory with the true D.
+        plot.residuals(result, self._experiment.predict(_TRUE_D[self._experiment.driver]), ax=ax)
         ax.collections[0].set_label("noise")
         # There is room for every D, so the axes hold still during a drag.
         shown = self._experiment.shown

@@ -109,7 +109,30 @@ def test_comparison_shows_the_last_time_with_two_standard_errors(ax):
 def test_residuals_are_density_less_theory(ax):
     dp.plot.residuals(RESULT, [[1, 1, 1], [0, 0.5, 0.5]], ax=ax)
     assert ax.lines[-1].get_ydata().tolist() == [0.25, 0, 0.5]
-    assert np.allclose(band(ax, range(3)), [-2 * STDERR, 2 * STDERR])
+    assert np.allclose(band(ax, range(3)), [[0, -0.5, -0.5], [0, 0.5, 0.5]])
+
+
+def test_a_right_theory_has_its_points_in_the_band(ax):
+    block = abs(np.arange(300) - 150) <= 15
+    theory = dp.theory.mean_field(block, [500])[0]
+    rng = np.random.default_rng(0)
+    result = dp.Ensemble([500], 10_000, [rng.binomial(10_000, theory)])
+    dp.plot.residuals(result, theory, ax=ax)
+    low, high = band(ax, range(300))
+    gap = ax.lines[-1].get_ydata()
+    assert np.mean((low <= gap) & (gap <= high)) > 0.95 - 5 * np.sqrt(0.95 * 0.05 / 300)
+
+
+@pytest.mark.parametrize("draw", [dp.plot.comparison, dp.plot.residuals])
+def test_later_calls_on_the_same_axes_look_different_and_keep_the_first_in_view(ax, draw):
+    looks = []
+    for result in (dp.Ensemble([7], 4, np.ones((1, 30), int)), *[RESULT] * 4):
+        draw(result, 0.5, ax=ax)
+        (dots,) = (line for line in ax.lines[-2:] if line.get_marker() != "None")
+        band_colour = tuple(ax.collections[-1].get_facecolor()[0])
+        looks.append((dots.get_color(), dots.get_marker(), ax.lines[-1].get_color(), band_colour))
+    assert [len(set(kind)) for kind in zip(*looks, strict=True)] == [5, 5, 5, 5]
+    assert ax.get_xlim() == (0, 29)
 
 
 def test_an_overview_has_six_times_from_the_first_to_the_last():
@@ -223,15 +246,29 @@ def test_an_empty_map_does_not_change_the_scale():
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-def test_a_field_that_would_be_white_names_a_top_that_shows_it(thin_cloud, ax):
-    density = thin_cloud.density[1]
-    with pytest.warns(UserWarning, match="almost white") as caught:
-        assert dp.plot.field(density, ax=ax).images[-1].get_clim() == (0, 1)
-    vmax = float(re.search(r"vmax=([\d.e-]+),", str(caught[0].message))[1])
-    assert dp.plot.field(density, vmax=vmax, ax=ax).images[-1].get_clim() == (0, vmax)
-    assert vmax / 2 < density.max() <= vmax
-    dp.plot.field(density, vmax=np.float32(1), ax=ax)
-    dp.plot.field(0 * density, ax=ax)
+@pytest.mark.parametrize(
+    ("highest", "top"), [(0, 1), (0.0034, 0.004), (0.049, 0.05), (0.05, 1), (1 + 1e-9, 1), (1.2, 2), (80, 80)]
+)
+def test_a_field_with_a_colour_bar_shows_a_thin_cloud_and_large_counts(ax, highest, top):
+    values = highest * np.eye(3)
+    assert dp.plot.field(values, ax=ax).images[-1].get_clim() == pytest.approx((0, top))
+    for options in ({"colorbar": False}, {"vmax": np.float32(1)}):
+        assert dp.plot.field(values, ax=ax, **options).images[-1].get_clim() == (0, 1)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("other", "limit"), [(-2.5, 3), (0, 1), (0.5, 0.5)])
+def test_infinities_get_the_ends_of_the_scale(ax, other, limit):
+    (image,) = dp.plot.field([-np.inf, other, np.nan, np.inf], ax=ax).images
+    colours = image.to_rgba(image.get_array())[0]
+    assert np.array_equal(colours[[0, 3]], image.cmap([0.0, 1.0])) and colours[2, 3] == 0
+    assert (image.get_clim(), image.colorbar.extend) == ((-limit, limit), "both")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_map_leaves_out_masked_sites(ax):
+    (image,) = dp.plot.field(np.ma.masked_array([0, 999, 1], mask=[0, 1, 0]), ax=ax).images
+    assert image.to_rgba(image.get_array())[0, :, 3].tolist() == [1, 0, 1] and image.get_clim() == (0, 1)
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -255,7 +292,9 @@ def test_values_below_zero_get_a_limit_that_shows_them_all(ax, lowest, highest):
     ("lowest", "highest", "options", "arrows"),
     [
         (-1e-16, 1 + 1e-15, {}, "neither"),
-        (0, 2, {}, "max"),
+        (0, 2, {}, "neither"),
+        (0, np.inf, {}, "max"),
+        (0, 2, {"vmax": 1}, "max"),
         (0, 0.5, {"vmax": 0.1}, "max"),
         (-0.5, 0.1, {"limit": 0.1}, "min"),
         (-0.5, 0.5, {"limit": 0.1}, "both"),
