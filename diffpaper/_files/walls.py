@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,8 @@ _MOST_SITES = 200
 _SMALL_COPY = 60  # The pixels on the longest side of the copy in which we wipe out the lines.
 _DARK = 0.8  # A pixel is dark if it is less than so many times as bright as the paper near it.
 _WALL = 0.01  # A site is a wall if more than this share of its pixels are dark.
+_MOST_DARK = 0.75  # A picture with a larger share of dark pixels is taken for light lines on a dark ground.
+_BLOT = 0.65  # A box with a larger share of dark pixels holds a blot, and no maze. A disc fills 0.79.
 
 # The share of the picture's largest room that the lattice keeps.
 _LEAST_KEPT = 0.5  # With less, the reading is refused.
@@ -51,8 +54,9 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
     Raises
     ------
     ValueError
-        If the file is not a picture that can be read, or if it shows no walls. Also if the maze is too fine
-        for the lattice. The message then gives a larger `size` that passes this check.
+        If the file is not a picture that can be read, if it shows no walls, or if more than three quarters of
+        it are dark. Also if the maze is too fine for the lattice. The message then gives a larger `size`
+        that passes this check.
 
     See Also
     --------
@@ -67,7 +71,9 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
 
     A *room* is a set of open sites that are connected, also through doors. A maze is too fine if the largest
     room on the lattice has less than half the area of the largest room in the picture. So a closed door that
-    cuts off only a smaller part is not noticed. Compare the walls with your picture, as notebook 6 does.
+    cuts off only a smaller part is not noticed. To leave out a page's margin, we compare the rooms inside the
+    box round the largest connected dark piece, unless that piece is a solid blot. Compare the walls with
+    your picture, as notebook 6 does.
 
     Pale lines, as on a whiteboard, may get gaps, and ruled paper or a narrow shadow may give false walls.
     A very deep shadow can become a wall too. A grey or coloured line can be lost where it crosses the edge
@@ -91,6 +97,12 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
     size = as_size(size)
     with naming(path):
         is_dark = _dark_pixels(_brightness(path))
+        if is_dark.mean() > _MOST_DARK:
+            raise ValueError(
+                "more than three quarters of the picture are dark, but the lines must be darker than the "
+                "paper: if they are light, invert the picture. If the dark parts really are the walls, write "
+                "walls = load_pattern(path, size=200)"
+            )
         if size is None:
             size = int(np.clip(max(is_dark.shape), _FEWEST_SITES, _MOST_SITES))
         shape = lattice_shape(is_dark.shape, size)
@@ -136,20 +148,40 @@ def _walls(is_dark: Mask, shape: Shape) -> Mask:
 
 def _require_open_passages(is_dark: Mask, walls: Mask) -> None:
     """Raise if the lattice is so coarse that it has cut the picture's largest room into pieces."""
-    in_picture = _largest_room(is_dark)
-    if _largest_room(walls) >= _LEAST_KEPT * in_picture:
+    box = _box_of_maze(is_dark)
+
+    def largest_room_in_box(mask: Mask) -> float:
+        """For a mask of any size, which covers the whole picture."""
+        part = [
+            slice(side.start * sites // pixels, math.ceil(side.stop * sites / pixels))
+            for side, sites, pixels in zip(box, mask.shape, is_dark.shape, strict=True)
+        ]
+        return _largest_room(mask[*part])
+
+    in_picture = largest_room_in_box(is_dark)
+    if largest_room_in_box(walls) >= _LEAST_KEPT * in_picture:
         return
 
     # We double the size until it will do. The picture's own size keeps every room, so the search ends there.
     own_size = max(is_dark.shape)
     size = min(2 * max(walls.shape), own_size)
-    while _largest_room(_walls(is_dark, lattice_shape(is_dark.shape, size))) < _WELL_KEPT * in_picture:
+    while largest_room_in_box(_walls(is_dark, lattice_shape(is_dark.shape, size))) < _WELL_KEPT * in_picture:
         size = min(2 * size, own_size)
     rows, columns = walls.shape
     raise ValueError(
         f"the maze is too fine for a lattice of {rows}×{columns} sites, which would close its passages: "
         f"give size={size}"
     )
+
+
+def _box_of_maze(is_dark: Mask) -> tuple[slice, ...]:
+    """The rows and columns round the largest connected dark piece. So a page's margin counts as no room."""
+    pieces, _ = ndimage.label(is_dark, structure=np.ones((3, 3)))  # Pixels also join at their corners.
+    largest = np.bincount(pieces[is_dark]).argmax()
+    box = ndimage.find_objects(pieces)[largest - 1]
+    if is_dark[box].mean() > _BLOT:  # As among scattered obstacles. We then judge the whole picture.
+        return tuple(slice(0, side) for side in is_dark.shape)
+    return box
 
 
 def _largest_room(walls: Mask) -> float:

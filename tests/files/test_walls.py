@@ -1,10 +1,11 @@
 """`load_walls`, on made-up photos."""
 
 import re
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
-from PIL import ExifTags, Image, ImageDraw
+from PIL import ExifTags, Image, ImageDraw, ImageOps
 from scipy.ndimage import binary_dilation, label
 
 import diffpaper as dp
@@ -147,6 +148,65 @@ def test_a_maze_that_is_too_fine_is_told_a_size_that_reads_it(tmp_path, turns, w
     advised = int(re.search(r"give size=(\d+)$", str(caught.value))[1])
     walls = dp.load_walls(tmp_path / "a.png", size=advised)
     assert label(~walls)[1] == 1 and label(~walls[:, advised // 2])[1] == turns
+
+
+@pytest.mark.parametrize(("has_doors", "has_title"), [(False, False), (True, False), (True, True)])
+def test_a_margin_does_not_hide_that_a_maze_is_too_fine(tmp_path, has_doors, has_title):
+    is_wall = winding_passage(40, 4)
+    if has_doors:
+        is_wall[:4, -8:-4] = is_wall[-4:, -8:-4] = False
+    page = np.pad(is_wall, 162)
+    if has_title:
+        page[40:80, 100:500] = np.arange(400) % 20 < 6
+    Image.fromarray(~page).save(tmp_path / "a.png")
+    with pytest.raises(ValueError, match="too fine") as caught:
+        dp.load_walls(tmp_path / "a.png")
+    advised = int(re.search(r"give size=(\d+)$", str(caught.value))[1])
+    walls = dp.load_walls(tmp_path / "a.png", size=advised)
+    maze = walls[advised // 4 : -advised // 4, advised // 4 : -advised // 4]
+    assert label(~maze)[1] == 1 and label(~maze[:, advised // 8])[1] == 40
+
+
+def test_a_small_blot_is_no_maze_that_is_too_fine(tmp_path):
+    Image.fromarray(np.hypot(ROW - 100, COLUMN - 100) > 5).save(tmp_path / "a.png")
+    assert np.argwhere(dp.load_walls(tmp_path / "a.png", size=60)).tolist() == [
+        [9, 9],
+        [9, 10],
+        [10, 9],
+        [10, 10],
+    ]
+
+
+@pytest.mark.parametrize(("doors", "is_refused"), [([24], False), ([20, 40], True)])
+def test_the_lattice_must_keep_half_of_the_largest_room(tmp_path, doors, is_refused):
+    """The lattice closes every door. That leaves a room of about 0.55, or of about 0.3."""
+    is_wall = np.pad(np.zeros((598, 598), bool), 1, constant_values=True)
+    for column in doors:
+        is_wall[:, 10 * column] = True
+        is_wall[303:307, 10 * column] = False
+    Image.fromarray(~is_wall).save(tmp_path / "a.png")
+    with pytest.raises(ValueError, match="too fine") if is_refused else nullcontext():
+        assert label(~dp.load_walls(tmp_path / "a.png", size=60))[1] == 2
+
+
+def test_rooms_that_touch_only_at_corners_are_not_joined(tmp_path):
+    """Particles move along the axes, so two slanting lines of single pixels make four rooms."""
+    row, column = np.indices((600, 600))
+    is_wall = (row == column + 5) | (row + column == 604)
+    is_wall[[0, -1]] = is_wall[:, [0, -1]] = True
+    Image.fromarray(~is_wall).save(tmp_path / "a.png")
+    assert label(~dp.load_walls(tmp_path / "a.png", size=60))[1] == 4
+
+
+def test_light_lines_on_a_dark_ground_are_told_to_be_darker(tmp_path):
+    is_line = (ROW % 40 < 3) | (COLUMN % 40 < 3)
+    picture = Image.fromarray(np.where(is_line, 240, 30).astype(np.uint8))
+    picture.save(tmp_path / "a.png")
+    with pytest.raises(ValueError, match="lines must be darker than the paper.*invert.*load_pattern"):
+        dp.load_walls(tmp_path / "a.png")
+    assert dp.load_pattern(tmp_path / "a.png", size=200).mean() > 0.75
+    ImageOps.invert(picture).save(tmp_path / "a.png")
+    assert label(~dp.load_walls(tmp_path / "a.png"))[1] == 10 * 15
 
 
 def test_a_grid_is_sent_to_load_pattern(tmp_path):

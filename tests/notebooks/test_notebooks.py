@@ -1,4 +1,20 @@
-"""The notebooks as a reader meets them: edited, run out of order, and exported."""
+"""The notebooks as a reader meets them: edited, run out of order, and exported.
+
+The notebooks follow these conventions:
+
+- In notebooks 1 to 8, one cell is tagged `parameters`. It holds plain values, one on each line, so that
+  papermill can replace them.
+- A cell that shows a panel is tagged `widgets`, so that `diffpaper figures` skips it. It imports what it
+  needs, or the text above it says "This panel needs the cells above". The text above the first panel says how
+  to run and revive it.
+- The figure of a cell that is tagged `readme` is saved for the README. `tests/notebooks/test_figures.py` must
+  check what it draws.
+- A cell that plots ends with `plt.show()`, because nbval does not honour a closing semicolon.
+- A sentence that depends on the parameters says that it belongs to the original values.
+- A notebook must convert to PDF. So it has no attached picture and no GIF, and a symbol that LaTeX's text
+  fonts lack, such as ⊕, is written as mathematics.
+- Each notebook explains a term where it first uses it, with the meaning that docs/glossary.md gives.
+"""
 
 import ast
 import re
@@ -146,15 +162,35 @@ def test_a_photo_of_a_maze_on_grey_paper(tmp_path, thickness):
 
 
 @pytest.mark.slow
-def test_the_ink_starts_in_the_largest_room_and_a_leak_across_the_edge_shows(tmp_path):
+def test_the_ink_starts_inside_the_maze_and_can_leave_through_its_door(tmp_path):
     picture = np.full((60, 60), 255, np.uint8)
-    picture[:, [5, 8, 55]] = 0  # A margin, a narrow room, the largest room, and a margin.
-    picture[30, 55] = 255  # A gap, through which the ink reaches both margins.
-    Image.fromarray(picture).save(tmp_path / "leak.png")
+    picture[15:46, [15, 18, 45]] = picture[[15, 45], 15:46] = 0  # A narrow room and a large one, in a margin.
+    picture[45, 40] = 255  # The door of the large room.
+    Image.fromarray(picture).save(tmp_path / "door.png")
     code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
-    show = "print(np.flatnonzero(ink[0])[[0, -1]], np.flatnonzero(~reached[0]))"
-    _, outputs = run_cells(tmp_path, *code[:3], code[-2].replace("saved/maze.png", "leak.png"), show)
-    assert outputs[-1].text == "[ 9 24] [ 5  6  7  8 55]\n"
+    show = "print(*np.argwhere(ink)[[0, -1]], np.flatnonzero(~reached[30]))"
+    _, outputs = run_cells(tmp_path, *code[:3], code[-2].replace("saved/maze.png", "door.png"), show)
+    # Column 40 has no wall below it, so the largest room inside has the columns 19 to 39.
+    assert outputs[-1].text == "[16 19] [44 24] [15 16 17 18 45]\n"
+
+
+@pytest.mark.slow
+def test_the_maze_panel_names_its_file_and_stops_after_a_refusal(tmp_path):
+    Image.new("L", (60, 60), "white").save(tmp_path / "blank.png")
+    code = [cell.source for cell in read(6).cells if cell.cell_type == "code"]
+    draw, read_ours, panel = code[-3:]
+    refused = f"""
+try:
+    exec({read_ours.replace("saved/maze.png", "blank.png")!r})
+except ValueError:
+    print(dp.widgets.explore(maze))
+"""
+    notebook = nbformat.v4.new_notebook(
+        cells=list(map(nbformat.v4.new_code_cell, [*code[:3], draw, read_ours, panel, refused, panel]))
+    )
+    with pytest.raises(CellExecutionError, match="blank.png gave no maze"):
+        run_notebook(notebook, tmp_path)
+    assert "The maze is saved/maze.png." in notebook.cells[-2].outputs[-1].text
 
 
 @pytest.mark.slow
