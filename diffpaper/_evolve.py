@@ -126,6 +126,10 @@ class Orbit:
 
         This is a new array each time, so a change to it does not reach the orbit. To add or remove particles
         during a run, change the states themselves, as the help of `step` shows.
+
+        Each use computes all the frames, even for ``orbit.particles[k]``. So write
+        ``particles = orbit.particles`` once, before a loop. On 1,000 frames of the letters, that makes the
+        loop over a hundred times as fast.
         """
         return self.states >= 2**self.ndim
 

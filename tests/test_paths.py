@@ -90,3 +90,18 @@ def test_a_hole_that_a_source_fills_keeps_its_path():
     paths = [orbit.path(site) for site in range(45, 50)]
     assert any(50 in path for path in paths)
     assert np.array_equal(paths, [dp.evolve(y, 200).path(site) for site in range(45, 50)])
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_upgrade_step_for_frames_with_a_reaction():
+    def let_pairs_vanish(y):
+        meet = (y == 3) & (np.roll(y, -1) == 2)
+        y[meet | np.roll(meet, 1)] -= 2
+        return y
+
+    frames = own_frames(BLOCK, 200, let_pairs_vanish)
+    times = range(201)
+    with pytest.raises(ValueError, match=CAUSES):
+        dp.Orbit(times, frames).paths()
+    advised = dp.Orbit(times, np.array(frames) | 2).paths()[:, frames[0] >= 2]
+    assert np.array_equal(advised, dp.evolve(frames[0], 200).paths())

@@ -1,4 +1,17 @@
-"""The students' notebook, derived from the one with the solutions. `make refresh` uses this too."""
+"""The students' notebook, derived from the one with the solutions. `make refresh` uses this too.
+
+The solutions follow these conventions:
+
+- A solution stands between the lines `# BEGIN SOLUTION, in place of: answer = None` and `# END SOLUTION`.
+  The student gets what follows the colon.
+- Each exercise has one cell that is tagged `answer`, and one that is tagged `check`. They need only the cell
+  that is tagged `setup`.
+- The check's cell is one call of a function in `notebooks/checks.py`, which sees only its arguments. Its
+  verdict names the value that it judged, and every sentence must be true of any answer that can reach it.
+  So advice says "One way to get this is …".
+- A check allows five standard errors, and a comment says where the standard error comes from.
+  `test_exercises.py` tries each check on other seeds, on other right answers, and on likely wrong ones.
+"""
 
 import copy
 import re

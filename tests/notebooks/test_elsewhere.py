@@ -25,8 +25,9 @@ def convert(path, kind):
     if not any(Path(folder).is_dir() for folder in jupyter_path("nbconvert", "templates", "lab")):
         skip_where_allowed("nbconvert cannot find its templates, as after `pip install --target`")
     recipes = (DOCS / "recipes.md").read_text("utf-8")
-    (options,) = re.findall(rf"^jupyter nbconvert (--to {kind}.*) 00_start.ipynb$", recipes, re.MULTILINE)
-    done = python("-m", "nbconvert", *shlex.split(options), path.name, cwd=path.parent)
+    (options,) = re.findall(rf"^jupyter nbconvert (--to {kind}.*) \S+/00_start.ipynb$", recipes, re.MULTILINE)
+    typed = f"{path.parent.name}/{path.name}"
+    done = python("-m", "nbconvert", *shlex.split(options), typed, cwd=path.parents[1])
     assert done.returncode == 0, done.stderr
     return path.with_suffix(f".{kind}").read_bytes()
 

@@ -39,3 +39,21 @@ def test_the_phases_with_coins_follow_the_mean_field():
     filled = dp.theory.mean_field(np.zeros(101), [2000], sources=1, walls=[0, 50])[0]
     opened = dp.theory.mean_field(filled, [2000], walls=0)[0]
     assert np.mean(counts) == pytest.approx(opened[51:].sum(), abs=5 * sem(counts))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("driver", "D"), [("30", 0.323), ('"random"', 0.25)])
+def test_the_fit_finds_D_and_its_own_error_is_too_small(driver, D):
+    changes = {
+        "range(20)": "range(400)",
+        "seed=rng": f"seed=rng, driver={driver}",
+        "fits = []": "fits, own_errors = [], []",
+        "best, _ =": "best, covariance =",
+        "fits.append(": "own_errors.append(covariance[0, 0] ** 0.5); fits.append(",
+    }
+    found = run_recipe("Fit D to a profile", changes)
+    assert np.mean(found["fits"]) == pytest.approx(D, abs=5 * sem(found["fits"]) + 0.0005)  # D is rounded.
+    if driver == "30":
+        # The scatter of 400 fits has the relative error 1/√800.
+        share = np.mean(found["own_errors"]) / np.std(found["fits"])
+        assert share == pytest.approx(3 / 4, rel=5 / np.sqrt(800))

@@ -4,8 +4,11 @@ import ast
 import re
 import sys
 import tomllib
+import warnings
 from importlib.metadata import packages_distributions
 from pathlib import Path
+
+import pytest
 
 import diffpaper as dp
 from tests.support import python
@@ -39,3 +42,14 @@ def test_a_folder_named_diffpaper_does_not_hide_the_package(tmp_path):
     (tmp_path / "diffpaper").mkdir()
     done = python("-c", "import diffpaper; print(diffpaper.__version__)", cwd=tmp_path)
     assert done.stdout.strip() == dp.__version__
+
+
+def test_a_deprecation_fails_a_test_only_if_our_code_causes_it():
+    def warn_from(module):
+        warnings.warn_explicit("old", DeprecationWarning, "any.py", 1, module)
+
+    with pytest.raises(DeprecationWarning):
+        warn_from("diffpaper.plot._curves")
+    with warnings.catch_warnings(record=True) as caught:
+        warn_from("matplotlib.colors")
+    assert len(caught) == 1

@@ -1,8 +1,13 @@
 """What was written by a release, or against it, goes on working.
 
-Each folder is named after the commit of a release, and holds results that this commit wrote. They are never
-regenerated. A folder may lack a file that the release did not change, so each test looks for its kind of file
-in all the folders. The folder of the last release also has its signatures and the code of its notebooks.
+After a release, and before any code changes, make a folder here that is named after the release's commit.
+Run that release's code to write these files into it:
+
+- Results, `integers.json` and `manifest.json` stay for ever, and are never generated again. The tests below
+  show the calls that made them. Add only those that are new or have changed, since each test looks for its
+  kind of file in all the folders.
+- The notebooks' code cells, `checks.py` and `signatures.txt` replace those of the release before, and have
+  the same form.
 """
 
 import dataclasses

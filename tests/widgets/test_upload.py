@@ -44,7 +44,7 @@ def test_the_slider_shrinks_a_pattern_and_never_enlarges_one(panel):
 def test_an_upload_is_known_by_its_name_alone(panel):
     send(panel, "../R&D é.csv", b"1,0,0\n0,1,0\n0,0,1")
     assert panel.name == "R&D é.csv"
-    assert "R&amp;D é.csv" in panel.caption.value
+    assert "R&amp;D é.csv" in panel.picture.value
     assert np.array_equal(panel.particles, np.eye(3))
     panel.controls["invert"].value = True
     assert np.array_equal(panel.particles, 1 - np.eye(3))

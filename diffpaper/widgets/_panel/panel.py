@@ -113,7 +113,6 @@ class Panel(w.HBox):
 
         # The picture and its caption are one widget, as each message costs the browser dearly.
         self.picture = w.HTML()
-        self.caption = self.picture
         self._cover = w.HTML().add_class("diffpaper-cover")  # It lies over the picture, and takes no room.
         buttons = [self._preset_button(label, values) for label, values in (presets or {}).items()]
         column = w.VBox([*extras, *self._control_rows(), *buttons]).add_class("diffpaper-controls")
