@@ -65,8 +65,8 @@ class Orbit:
     seed, run : int
         The two numbers from which ideal coins are tossed. Give both to `evolve` to get the same coins.
         They say nothing of the start, and this `seed` may differ from the one that you gave to `evolve`.
-        If you make an orbit with coins yourself, they work as in `initial_state`: with neither, the orbit
-        gets a new seed.
+        If you make an orbit with coins yourself, `seed` and `run` work as in `initial_state`: with neither,
+        the orbit gets a new seed.
 
     Examples
     --------
@@ -399,8 +399,9 @@ def evolve(
         coins, which are tossed afresh at every step. The default is the paper's rule 30.
     seed : int or numpy.random.Generator, optional
         Chooses the ideal coins. A rule tosses none. With neither `seed` nor `run`, each call draws new coins,
-        but an orbit that has coins goes on with its own. The same number gives the same coins from the same
-        start. A generator gives each call its next seed, so use one for a loop that you want to repeat.
+        but an orbit that has coins goes on with its own. One fixed number gives the same coins to all starts
+        with the same low bits. A generator gives each call its next seed, so use one for a loop that you
+        want to repeat.
     run : int, optional
         Together with `seed`, it gives the coins of the run with this number in `ensemble`, whatever the
         start is. "Ideal coins" in docs/formats.md says what one of the two does alone.

@@ -48,8 +48,8 @@ def step(y: ArrayLike, *, driver: int = 30, walls: Sites = None) -> NDArray[np.u
 
     For two kinds of particle, step two arrays. If both have the same low bits, the kinds move together: two
     particles that start on different sites never share a site, so they can react only as neighbours. For
-    that, give `initial_state` the same number as `seed` for both. With no seed or with a generator, each
-    kind gets low bits of its own, and the kinds may share a site.
+    that, give both calls of `initial_state` one seed, such as ``seed=0``. With no seed or with a generator,
+    each kind gets low bits of its own, and the kinds may share a site.
 
     Under rule 30, make *every* side of the lattice at least 50 sites long, also the width of a strip. On a
     shorter side the low bits can soon repeat, and then the particles freeze or fly. Unlike `evolve`, `step`

@@ -100,8 +100,8 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
         if is_dark.mean() > _MOST_DARK:
             raise ValueError(
                 "more than three quarters of the picture are dark, but the lines must be darker than the "
-                "paper: if they are light, invert the picture. If the dark parts really are the walls, write "
-                "walls = load_pattern(path, size=200)"
+                "paper: if they are light, invert the picture in an image editor. If the dark parts really "
+                "are the walls, write walls = load_pattern(path, size=200)"
             )
         if size is None:
             size = int(np.clip(max(is_dark.shape), _FEWEST_SITES, _MOST_SITES))

@@ -27,7 +27,7 @@ def as_seed(value: Seed) -> int:
     if isinstance(value, np.random.Generator):
         # A later NumPy may change what `value.integers` gives, but not the raw numbers.
         return int(value.bit_generator.random_raw())
-    return as_seed_number(value, why="or a generator from numpy.random.default_rng")
+    return as_seed_number(value, why="a generator from numpy.random.default_rng also works")
 
 
 def as_seed_and_run(seed: Seed, run: int | None) -> tuple[int, int]:

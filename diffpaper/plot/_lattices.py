@@ -60,8 +60,8 @@ def spacetime(orbit: Orbit, *, colours: Colours = "states", ax: Axes | None = No
 
     Each frame is one row, and time runs downward. The vertical axis is labelled with times, but its
     coordinate is the frame's number, counted from 0. That differs from the time if the orbit did not keep
-    every step, or if it starts later than k = 0. So to draw over the picture, use ``range(len(orbit.times))``
-    and not ``orbit.times``. Walls are amber.
+    every step, or if it starts later than k = 0. In those cases, draw over the picture with
+    ``range(len(orbit.times))`` and not with ``orbit.times``. Walls are amber.
 
     Parameters
     ----------
