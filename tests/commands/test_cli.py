@@ -162,7 +162,7 @@ def test_output_to_a_pipe_in_any_code_page(monkeypatch, code_page):
     [
         ({"seed": 3}, None),
         ({"driver": 90}, "cannot follow its driver 90:"),
-        ({"driver": "random", "sinks": 0}, "cannot follow its driver 'random' or its sinks:"),
+        ({"driver": "random", "seed": 0, "sinks": 0}, "cannot follow its driver 'random' or its sinks:"),
         ({"sources": 0}, "cannot follow its sources:"),
         ({"walls": 0}, "cannot follow its walls:"),
     ],

@@ -161,7 +161,7 @@ def test_with_ideal_coins_the_lifetime_of_exercise_7_is_exactly_the_formulas():
         (2, "np.std(displacements**2)", "np.mean(displacements**2)", "too small"),
         (3, "(orange_start, seed=seed)", "(orange_start, seed=seed + 1)", "different X"),
         (3, "dp.initial_state(blue_start, seed=seed)", "2 * blue_start", "X repeats itself"),
-        (3, "steps=300", "steps=300, driver='random'", "the paper's rule"),
+        (3, "steps=300", "steps=300, driver='random', seed=seed", "the paper's rule"),
         (3, " + orange_on_right.sum()", "", "blue is on the right"),
         (3, ".sum() + orange_on_right.sum()", ".__or__(orange_on_right).sum()", "in two pairs"),
         (3, "axis=1", "axis=0", "too few"),
