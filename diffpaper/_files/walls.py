@@ -101,7 +101,7 @@ def load_walls(path: StrPath, *, size: Size = None) -> Mask:
             raise ValueError(
                 "more than three quarters of the picture are dark, but the lines must be darker than the "
                 "paper: if they are light, invert the picture in an image editor. If the dark parts really "
-                "are the walls, write walls = load_pattern(path, size=200)"
+                "are the walls, write walls = load_pattern(path)"
             )
         if size is None:
             size = int(np.clip(max(is_dark.shape), _FEWEST_SITES, _MOST_SITES))

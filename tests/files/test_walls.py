@@ -209,6 +209,17 @@ def test_light_lines_on_a_dark_ground_are_told_to_be_darker(tmp_path):
     assert label(~dp.load_walls(tmp_path / "a.png"))[1] == 10 * 15
 
 
+def test_the_advice_for_narrow_channels_in_a_dark_block_keeps_them_open(tmp_path):
+    widths = np.resize([40, 2], 41)  # Of the walls and the channels, in turn.
+    is_wall = winding_passage(20, 1).repeat(widths, axis=0).repeat(widths, axis=1)
+    path = tmp_path / "a.png"
+    Image.fromarray(~is_wall).save(path)
+    with pytest.raises(ValueError, match="three quarters") as caught:
+        dp.load_walls(path)
+    advice = str(caught.value).partition("write walls = ")[2]
+    assert np.array_equal(eval(advice, {"load_pattern": dp.load_pattern, "path": path}), is_wall)
+
+
 def test_a_grid_is_sent_to_load_pattern(tmp_path):
     np.save(tmp_path / "a.npy", np.eye(5))
     np.savetxt(tmp_path / "a.csv", np.eye(5), delimiter=",")
