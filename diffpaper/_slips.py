@@ -76,9 +76,12 @@ def warn_if_nothing_can_move(start: NDArray[Any], walls: Mask) -> None:
 
     `start` is the particles or their density, with the sources filled and the sinks emptied.
     """
-    # Walls hold at most twice their number of particles: one inside each wall, and those that they shut in.
-    # Those are no more than the walls, because each has a wall of its own as its right neighbour.
-    if not 0 < np.count_nonzero(start) <= 2 * np.count_nonzero(walls):
+    particles = np.count_nonzero(start)
+    if particles == 0:
+        return
+    # A particle that cannot move is inside a wall, or it has a wall as its right neighbour. So one wall can
+    # hold at most two particles. If there are more than that, we need not search for one that can move.
+    if particles > 2 * np.count_nonzero(walls):
         return
     is_open = ~walls
     for axis in range(start.ndim):
