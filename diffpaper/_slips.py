@@ -79,8 +79,9 @@ def warn_if_nothing_can_move(start: NDArray[Any], walls: Mask) -> None:
     particles = np.count_nonzero(start)
     if particles == 0:
         return
-    # A particle that cannot move is inside a wall, or it has a wall as its right neighbour. So one wall can
-    # hold at most two particles. If there are more than that, we need not search for one that can move.
+    # A particle that cannot move is inside a wall, or it has a wall as its right neighbour. So each wall site
+    # accounts for at most two such particles: one inside it, and one on its left. If there are more than
+    # twice as many particles as wall sites, some particle can move, and we need not search for it.
     if particles > 2 * np.count_nonzero(walls):
         return
     is_open = ~walls
